@@ -38,8 +38,8 @@ bench: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	$(if $(wildcard $(PY)),,$(PYTHON) -m venv $(VENV))
-	$(INSTALL) --editable ".[hdfs,delta,dev]"
+	$(INSTALL) --editable ".[hdfs,delta,cloud,spark,dev]"
 	$(PY) -m compileall -q pipeline tasks wedgeflow
 	touch $@
 
--include deploy/cluster.mk
+-include deploy/cluster.mk deploy/spark.mk

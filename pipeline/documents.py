@@ -7,10 +7,7 @@ import dataclasses
 import json
 import types
 import typing
-from pathlib import Path
 from typing import Any
-
-from pipeline.errors import InputError
 
 Record = typing.TypeVar("Record")
 
@@ -30,18 +27,6 @@ def from_json(kind: type[Record], text: str | bytes, version: int) -> Record:
         return typing.cast(Record, _build(kind, document))
     except (KeyError, TypeError) as error:
         raise ValueError(f"a field is missing or malformed: {error}") from None
-
-
-def load(kind: type[Record], path: Path, version: int) -> Record:
-    """Read a document that a user pointed at."""
-    try:
-        return from_json(kind, path.read_bytes(), version)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(
-            f"{path}: cannot be read ({cause}). Give the --out directory of a finished run, "
-            "made by this or an earlier version of wedgeflow."
-        ) from None
 
 
 def _build(kind: Any, value: Any) -> Any:

@@ -25,10 +25,12 @@ def resolve(given: Mapping[str, Any]) -> Settings:
 
 def _check_places(settings: Settings) -> None:
     """Refuse a path that no store holds, even in a setting that this run would not use."""
-    from pipeline.storage import absolute
+    from pipeline.storage import absolute, writable
 
-    for path in filter(None, (settings.out, settings.work, settings.archive)):
-        absolute(path)
+    writable(settings.out, "--out")
+    writable(settings.work, "--work")
+    if settings.archive:
+        absolute(settings.archive)
 
 
 def configured() -> dict[str, str]:

@@ -12,8 +12,10 @@ from pipeline.phases import generate
 from pipeline.settings import Settings
 from pipeline.settings.method import SEED
 from pipeline.settings.values import checked, number, one_of, text, whole
-from pipeline.storage import absolute, store_for
-from pipeline.storage.output import MANIFEST, Output, commit
+from pipeline.storage import store_for, writable
+from pipeline.storage.committing import UNFINISHED, commit
+from pipeline.storage.files import parent_of
+from pipeline.storage.output import MANIFEST, PART_NAME, Output
 from pipeline.storage.workspace import Workspace
 from tasks import progress
 from tasks.base import EngineTask
@@ -40,7 +42,7 @@ class Generate(EngineTask):
     @classmethod
     def completed(cls, values: dict[str, Any], settings: Settings) -> dict[str, Any]:
         parsed = {name: checked(name, parse, values[name]) for name, parse in _PARSERS.items()}
-        return {**values, **parsed, "out": absolute(parsed["out"])}
+        return {**values, **parsed, "out": writable(parsed["out"], "OUT")}
 
     @property
     def _phase(self) -> generate.Generate:
@@ -57,7 +59,9 @@ class Generate(EngineTask):
         engine, store = engine_for(self.settings, self.out), store_for(self.out)
         self._check_vacant()
         # Beside OUT, so that one rename moves the parts there; hidden, so that readers ignore it.
-        parent, name = os.path.split(self.out)
+        if (parent := parent_of(self.out)) == self.out:
+            raise InputError(f"{self.out}: is the top of its store. Name a directory in it.")
+        name = os.path.basename(self.out)
         scratch = Workspace(f"{parent}/.{name}.wedgeflow", in_work_directory=False)
         with scratch.in_use([]) as staging, progress.reporting(self, "generate") as reporter:
             scratch.sweep()
@@ -69,7 +73,11 @@ class Generate(EngineTask):
 
     def _check_vacant(self) -> None:
         store = store_for(self.out)
-        entry = store.stat(self.out)
-        if entry and not self.complete() and (not entry.is_directory or store.children(self.out)):
-            what = "another or a damaged graph" if store.stat(f"{self.out}/{MANIFEST}") else "files"
+        if not (entry := store.stat(self.out)) or self.complete():
+            return
+        names = {child.name for child in store.children(self.out)} if entry.is_directory else {""}
+        others = {name for name in names if not PART_NAME.fullmatch(name)}
+        is_half_moved = others == {UNFINISHED} and not store.has_directories  # by a killed run
+        if names and not is_half_moved:
+            what = "another or a damaged graph" if MANIFEST in names else "files"
             raise InputError(f"{self.out}: already holds {what}. Remove it, or name another OUT.")

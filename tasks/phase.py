@@ -20,7 +20,8 @@ from pipeline.phases.base import Label, Phase
 from pipeline.readers import sources
 from pipeline.settings import Scope, Settings
 from pipeline.storage import absolute
-from pipeline.storage.output import Output, commit
+from pipeline.storage.committing import commit
+from pipeline.storage.output import Output
 from pipeline.storage.workspace import Workspace
 from tasks import progress
 from tasks.base import EngineTask, takes
@@ -150,6 +151,6 @@ class PhaseTask(GraphTask):
             self.workspace.sweep()
             inputs = [Output.open(task.path) for task in self.deps()]
             with self.prepared(StoredTables(inputs), engine, staging) as phase:
-                made = execute(str(self.label), phase, inputs, engine, staging, reporter)
+                made = execute(str(self.label), phase, inputs, engine, staging, reporter, self.path)
             notes = {**made.manifest.notes, "run": run_id.get()}
             commit(made.path, self.path, dataclasses.replace(made.manifest, notes=notes))

@@ -18,6 +18,8 @@ _SCHEDULER_SECONDS = 1
 class TaskProgress:
     """The engines' `Progress`, for one Luigi task."""
 
+    _last_link = ""
+
     def __init__(self, task: Any, show: Callable[[float, str], None]) -> None:
         self._task, self._show = task, show
         self._told, self._counters = 0.0, ""
@@ -30,7 +32,9 @@ class TaskProgress:
             self._tell("set_status_message", status + self._counters)
 
     def link(self, tracking_url: str) -> None:
-        log.info("Tracking URL: %s", tracking_url)
+        if tracking_url != TaskProgress._last_link:  # Spark has one for all phases
+            log.info("Tracking URL: %s", tracking_url)
+        TaskProgress._last_link = tracking_url
         self._tell("set_tracking_url", tracking_url)
 
     def finished(self, summary: str, counters: dict[str, dict[str, int]]) -> None:
@@ -39,7 +43,7 @@ class TaskProgress:
         self._counters += f"\n\n{summary}{''.join(lines)}"
 
     def _tell(self, method: str, value: object) -> None:
-        if tell := getattr(self._task, method):  # None unless a Luigi worker runs the task
+        if tell := getattr(self._task, method, None):  # None unless a Luigi worker runs the task
             tell(value)
 
 

@@ -31,6 +31,7 @@ from tasks.exact import Exact5Summary
 from tasks.phase import GraphTask, PhaseTask, run_id
 from tasks.rounds import last_round
 from tasks.sampling import Phase4cSummary
+from tasks.targets import file_target
 
 _SCOPES = set(Scope) - {Scope.CALL, Scope.ENGINE, Scope.WORK, Scope.READING}
 _VOLUMES = ("records_in", "records_shuffled", "bytes_shuffled")
@@ -73,7 +74,7 @@ class Report(GraphTask):
         return [*(task for task in unfinished if task not in reached and task != last), last]
 
     def output(self) -> Any:
-        return luigi.LocalTarget(os.path.join(self.out, "summary.json"))
+        return file_target(f"{self.out}/summary.json")
 
     def complete(self) -> bool:
         with contextlib.suppress(InputError):
@@ -89,8 +90,9 @@ class Report(GraphTask):
 
     @contextlib.contextmanager
     def reserved(self) -> Iterator[None]:
-        """Keeps `wedgeflow clean` away between the phases. A wrong engine is refused first."""
+        """Keeps `wedgeflow clean` away between the phases. A wrong place is refused first."""
         engine_for(self.settings, self.work)
+        directory.try_writing(self.out)
         with self.workspace.in_use(self.inputs):
             yield
 

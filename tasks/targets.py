@@ -1,8 +1,8 @@
-"""Luigi targets for phase outputs. One exists only if its manifest and all of its parts do."""
+"""Luigi targets on any store. That of a phase exists only if its manifest and all its parts do."""
 
 import functools
-from collections.abc import Callable
-from typing import Any
+import io
+from typing import IO, Any
 
 import luigi
 import luigi.target
@@ -13,12 +13,42 @@ from pipeline.storage.output import Output
 
 def output_target(path: str) -> Any:
     """A target of the class that Luigi's users expect for the path's store."""
-    return _TARGETS[scheme_of(path)](path)
+    if (scheme := scheme_of(path)) == "hdfs":
+        return _hdfs_output()(path, fs=StoredFile.fs)
+    return StoredOutput(path) if scheme else LocalOutput(path)
+
+
+def file_target(path: str) -> Any:
+    return StoredFile(path) if scheme_of(path) else luigi.LocalTarget(path)
+
+
+class _StoreFileSystem(luigi.target.FileSystem):
+    """Luigi's own clients need a JVM for each call to HDFS, and a library for each cloud."""
+
+    def exists(self, path: str) -> bool:
+        return store_for(path).stat(path) is not None
+
+    def remove(self, path: str, recursive: bool = True, skip_trash: bool = True) -> None:
+        store_for(path).remove(path)
+
+
+class StoredFile(luigi.target.FileSystemTarget):
+    fs = _StoreFileSystem()
+
+    def open(self, mode: str = "r") -> IO[Any]:
+        if "r" not in mode:
+            raise io.UnsupportedOperation(f"{self.path}: only its task may write it")
+        file = store_for(self.path).open(self.path)
+        return file if "b" in mode else io.TextIOWrapper(file, encoding="utf-8")
 
 
 class LocalOutput(luigi.LocalTarget):
     def exists(self) -> bool:
         return Output.find(self.path) is not None
+
+
+class StoredOutput(StoredFile):
+    exists = LocalOutput.exists
 
 
 @functools.cache
@@ -30,19 +60,3 @@ def _hdfs_output() -> Any:
         exists = LocalOutput.exists
 
     return HdfsOutput
-
-
-class _StoreFileSystem(luigi.target.FileSystem):
-    """Luigi's own HDFS client starts a JVM for each call."""
-
-    def exists(self, path: str) -> bool:
-        return store_for(path).stat(path) is not None
-
-    def remove(self, path: str, recursive: bool = True, skip_trash: bool = True) -> None:
-        store_for(path).remove(path)
-
-
-_TARGETS: dict[str, Callable[[str], Any]] = {
-    "": LocalOutput,
-    "hdfs": lambda path: _hdfs_output()(path, fs=_StoreFileSystem()),
-}

@@ -1,10 +1,17 @@
 import json
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import wedgeflow
+from deploy.stores.servers import Stores
+
+# No test may reach a real cloud or its metadata service, whatever the environment says.
+_environment = Stores().environment() | {"SPARK_LOCAL_IP": "127.0.0.1"}
+os.environ.clear()
+os.environ.update(_environment)
 
 settings.register_profile(
     "seeded",

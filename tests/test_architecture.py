@@ -38,6 +38,7 @@ HOMES = {
     "mrjob": ("pipeline.engines.hadoop.mr_job",),
     "numba": ("pipeline.native.compiler",),
     "hdfs_native": ("pipeline.storage",),
+    "pyspark": ("pipeline.engines.spark", "wedgeflow.graphs.spark_frames"),
     "matplotlib": ("pipeline.report", "wedgeflow.result"),
     "deltalake": ("pipeline.readers.lakes",),
     "jinja2": ("pipeline.report.markup",),

@@ -89,6 +89,7 @@ class TestLocalRunner(OnThisMachine, EngineContract):
 
 
 def test_every_engine_is_held_to_the_contract():
-    import tests.cluster.test_jobs  # noqa: F401
+    import tests.cluster.test_jobs
+    import tests.spark.test_local  # noqa: F401
 
     assert {member.name for member in EngineContract.__subclasses__()} == set(ENGINES)

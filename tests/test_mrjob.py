@@ -9,8 +9,9 @@ import pytest
 
 from pipeline import records
 from pipeline.engines.base import Outcome
-from pipeline.engines.hadoop import lines, reports
+from pipeline.engines.hadoop import lines
 from pipeline.engines.hadoop.command import JobLog
+from pipeline.engines.remote import blocks, reports
 from tests.graphs import command, save, skewed
 from wedgeflow import InputError, WedgeflowError
 
@@ -112,17 +113,17 @@ def test_any_records_survive_as_lines():
     every_byte = np.frombuffer(bytes(range(256)) * 10_000, np.int64)
     names = pa.array(["a\tb\r\n", "\x1b", ""], pa.large_string())
     for batch in (records.batch(records.schema("v"), every_byte), pa.record_batch([names], ["n"])):
-        values = list(lines.values("table", batch.slice(1)))
+        values = list(map(lines.escaped, blocks.encoded("table", batch.slice(1))))
         assert not any(b"\n" in value or b"\r" in value for value in values)
-        tables, blocks = zip(*map(lines.block_of, values), strict=True)
-        assert set(tables) == {"table"} and pa.concat_batches(blocks) == batch.slice(1)
+        tables, found = zip(*map(blocks.decoded, map(lines.unescaped, values)), strict=True)
+        assert set(tables) == {"table"} and pa.concat_batches(found) == batch.slice(1)
     with pytest.raises(WedgeflowError, match="altered"):
-        lines.block_of(values[0][:-1])
+        blocks.decoded(lines.unescaped(values[0][:-1]))
 
 
 @pytest.mark.parametrize("reducers", [1, 2, 7, 31, 2000])
 def test_hadoops_hash_deals_partitions_evenly(reducers):
-    for partition in range(4000):
+    for partition in range(-40, 4000):
         key, hashed = lines.key(partition, reducers), 1
         for byte in key:
             hashed = (31 * hashed + byte) & 0x7FFFFFFF  # Text.hashCode and HashPartitioner

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import re
 import tempfile
 import time
 import warnings
@@ -19,6 +20,7 @@ from tasks import configuration, runner
 from tasks.report import Report
 from wedgeflow import graphs
 from wedgeflow.graphs.given import Files, Given
+from wedgeflow.graphs.spark_frames import SparkFrame
 from wedgeflow.result import Result
 
 _MEMORY_FOR_A_STUDIO = 1 << 30  # from here on a run has 100 MB to spare
@@ -29,9 +31,10 @@ def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings
 
     `graph` is one of:
 
-    - a path, or several: files, directories or globs, local or hdfs://
+    - a path, or several: files, directories or globs, local or as URLs
     - a NetworkX, igraph or NetworKit graph, or a SciPy sparse adjacency matrix
     - a pandas, Polars or DuckDB frame, or any other Arrow table or stream, with an edge in each row
+    - a Spark DataFrame, which is analysed on Spark and never collected
     - an (m, 2) or (2, m) array, or any iterable of pairs or of (v, w, weight)
 
     The results are also written to `out`, if that is given. `settings` are the flags of
@@ -49,6 +52,8 @@ def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings
         given = graphs.understood(graph)
         if out is None:
             chosen = dataclasses.replace(chosen, out=f"{scratch}/out", report=False)
+        if isinstance(given, SparkFrame) and settings.get("engine") is None:
+            chosen = dataclasses.replace(chosen, engine="spark")
         has_work = settings.get("work") is not None or "work" in configuration.configured()
         if not (has_work or isinstance(given, Files)):
             chosen = dataclasses.replace(chosen, work=f"{scratch}/work")
@@ -62,16 +67,17 @@ def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings
 def run(given: Given, settings: Settings) -> tuple[Profile, RunRecord]:
     """Run every phase that is not finished yet, and write the results."""
     started, settings = time.time(), given.adapted(settings)
-    paths = given.paths(absolute(settings.work))
-    task = Report.with_settings(settings, inputs=paths, started=started)
-    try:
-        with task.reserved(), _studio(settings):
-            runner.build(task, settings.scheduler_url)
-            return task.result(), RunRecord.load(task.out)
-    except InputError as error:
-        if isinstance(given, Files):
-            raise
-        raise InputError(str(error).replace(paths[0], "The graph")) from None
+    with given.stored(settings) as paths:
+        task = Report.with_settings(settings, inputs=paths, started=started)
+        try:
+            with task.reserved(), _studio(settings):
+                runner.build(task, settings.scheduler_url)
+                return task.result(), RunRecord.load(task.out)
+        except InputError as error:
+            if isinstance(given, Files):
+                raise
+            copy = rf"{re.escape(paths[0])}(/rows-\w+\.arrow)?"
+            raise InputError(re.sub(copy, "The graph", str(error))) from None
 
 
 def _studio(settings: Settings) -> contextlib.AbstractContextManager[None]:

@@ -1,6 +1,7 @@
 """What `analyze` gives: a profile, with its tables, its plots and its view in a notebook."""
 
 import contextlib
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self
@@ -11,21 +12,42 @@ from pipeline.errors import InputError
 from pipeline.report import wording
 from pipeline.results.bins_table import COUNTS, bin_columns
 from pipeline.results.profile import Profile
+from pipeline.storage import Entry, absolute, store_for
+from pipeline.storage.files import read_bytes
 from wedgeflow.graphs.nodes import Nodes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _VERTEX_COLUMNS = ("vertex", "v0", "v1", "v2")
-_COPIED_BYTES = 16 << 20  # a larger file stays mapped, which costs no memory
+_COPIED_BYTES = 16 << 20  # a larger file stays mapped, or where it is
 
 
 @dataclass(frozen=True)
 class _Rows:
-    """A run's Parquet file. Its content outlasts the file's deletion or replacement."""
+    """A run's Parquet file. The content outlasts the file, unless that is large and on a server."""
 
-    content: pa.Buffer
+    content: pa.Buffer | Entry
     nodes: Nodes | None
+
+    @staticmethod
+    def at(path: str, nodes: Nodes | None) -> "_Rows | None":
+        store = store_for(path)
+        if not (file := store.stat(path)):
+            return None
+        if file.size <= _COPIED_BYTES:
+            return _Rows(pa.py_buffer(read_bytes(path)), nodes)
+        return _Rows(store.read(path) if store.os_path(path) else file, nodes)
+
+    def read(self) -> pa.Table:
+        from pyarrow import parquet
+
+        if isinstance(content := self.content, Entry):
+            store = store_for(content.path)
+            if store.stat(content.path) != content:
+                raise InputError(f"{content.path}: has been replaced. Load the results again.")
+            content = store.read(content.path)
+        return parquet.ParquetFile(content).read().replace_schema_metadata()
 
 
 class Result(Profile):
@@ -42,11 +64,11 @@ class Result(Profile):
     @classmethod
     def of(cls, profile: Profile, directory: str | Path, nodes: Nodes | None = None) -> Self:
         result = cls(**vars(profile))
-        path = Path(directory, f"{result._row_table}.parquet")
-        with contextlib.suppress(OSError, InputError), pa.memory_map(str(path)) as file:
-            content = file.read_buffer() if file.size() > _COPIED_BYTES else file.read()
-            if Profile.load(directory) == profile:  # else another run has written there since
-                result._rows = _Rows(pa.py_buffer(content), nodes)
+        path = f"{absolute(os.fspath(directory))}/{result._row_table}.parquet"
+        with contextlib.suppress(OSError, InputError):
+            # Another run may have written there since.
+            if (rows := _Rows.at(path, nodes)) and Profile.load(directory) == profile:
+                result._rows = rows
         return result
 
     def table(self, name: Literal["bins", "triangles", "vertices"] = "bins") -> pa.Table:
@@ -66,9 +88,7 @@ class Result(Profile):
             return pa.table(columns, pa.schema(kinds))
         if name != self._row_table or not hasattr(self, "_rows"):
             raise InputError(self._why_absent(name))
-        from pyarrow import parquet
-
-        table = parquet.ParquetFile(self._rows.content).read().replace_schema_metadata()
+        table = self._rows.read()
         for i, column in enumerate(table.column_names):
             if self._rows.nodes and column in _VERTEX_COLUMNS:
                 table = table.set_column(i, column, self._rows.nodes.column(table[column]))

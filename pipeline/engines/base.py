@@ -78,8 +78,9 @@ class Engine(Protocol):
     def split_bytes(self) -> int:
         """The size of the pieces into which large input files are cut."""
 
-    def run(self, job: Job, directory: str, progress: Progress) -> Outcome:
-        """Run a job so that its parts lie directly in `directory`, which does not exist yet.
+    def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
+        """Run a job so that its parts lie directly in `directory`.
 
-        The directory's parent is private to this call and is removed afterwards.
+        `scratch` is private to this call and is removed afterwards. On a store with directories,
+        `directory` lies in it, does not exist yet, and must end up with nothing but those parts.
         """

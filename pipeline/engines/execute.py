@@ -8,6 +8,7 @@ from pipeline.engines.base import Engine, Job, Progress
 from pipeline.engines.inputs import splits_of
 from pipeline.phases.base import Phase
 from pipeline.storage import store_for
+from pipeline.storage.committing import place_for_parts
 from pipeline.storage.output import Manifest, Output
 
 
@@ -18,17 +19,18 @@ def execute(
     engine: Engine,
     staging: str,
     progress: Progress,
+    path: str | None = None,
 ) -> Output:
-    """Run a phase in a private staging directory. The output is left there, to be committed."""
+    """Run a phase in a private staging directory. Its output is still to be committed to `path`."""
     started = time.perf_counter()
-    store, directory = store_for(staging), f"{staging}/job/parts"
+    store, directory = store_for(staging), place_for_parts(staging, path)
     while True:
         store.make_directory(f"{staging}/job")
         job = Job(title, phase, tuple(inputs), engine.task_memory)
         if phase.gathers:
             outcome = steps.map_to_parts(job, splits_of(job), directory, lambda done: None)
         else:
-            outcome = engine.run(job, directory, progress)
+            outcome = engine.run(job, directory, f"{staging}/job", progress)
         replacement = phase.second_try(outcome.counters)
         if replacement is None:
             break

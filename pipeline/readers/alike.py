@@ -21,7 +21,9 @@ _LOOK_BYTES = 1 << 13
 
 
 class AlikeFiles:
-    def __init__(self, plan_file: Callable[[Entry], FilePlan | Table], split_bytes: int) -> None:
+    def __init__(
+        self, plan_file: Callable[[Entry, Source | None], FilePlan | Table], split_bytes: int
+    ) -> None:
         self._plan_file, self._split_bytes = plan_file, split_bytes
         self._models: dict[Hashable, list[Table]] = defaultdict(list)
         self._agreed: dict[tuple[Hashable, int], tuple[FilePlan, LineRange, bytes] | None] = {}
@@ -31,10 +33,10 @@ class AlikeFiles:
         """What `plan_file` gives, or as good."""
         self._seen += 1
         if self._seen <= _MODELS or is_marker(entry) or entry.path.endswith(".graph"):
-            return self._plan_file(entry)
+            return self._plan_file(entry, None)
         source = source_of(entry)
         look = _look(source, content := _opening(source))
-        models, own = self._models[look], functools.cache(lambda: self._plan_file(entry))
+        models, own = self._models[look], functools.cache(lambda: self._plan_file(entry, source))
         if len(models) < _MODELS:
             if look and isinstance(table := own(), Table) and not table.problem:
                 models.append(table)

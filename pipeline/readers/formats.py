@@ -36,16 +36,16 @@ _OPENINGS = {
 
 
 def plan_file(
-    entry: Entry, has_properties: bool, options: ReadOptions, split_bytes: int
+    entry: Entry, known: Source | None, has_properties: bool, options: ReadOptions, split_bytes: int
 ) -> FilePlan | Table:
-    """A plan, or a table whose columns must be chosen first."""
+    """A plan, or a table whose columns must be chosen first. `known` spares finding its source."""
     if is_marker(entry):
         return FilePlan(Source(entry.path, 0), (), 0, None, "text without records")
     if options.format == "bv" or (has_properties and not options.format):
         from pipeline.readers.bv import plan_bv
 
         return plan_bv(Source(entry.path, entry.size))
-    source = source_of(entry)
+    source = known or source_of(entry)
     if options.format == "npz" or (source.compression == "zip" and not source.member):
         from pipeline.readers.npz import plan_npz
 

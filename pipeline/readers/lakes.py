@@ -1,6 +1,7 @@
 """Tables whose directories hold more files than the table has: Delta Lake, Hudi and Iceberg."""
 
 import posixpath
+import re
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import unquote
@@ -9,6 +10,7 @@ import pyarrow as pa
 
 from pipeline.errors import InputError
 from pipeline.storage import Entry, store_for
+from pipeline.storage.files import parent_of
 
 DELTA_LOG = "_delta_log"
 _REWRITE = "Write the table's current rows to plain Parquet, and name that."
@@ -20,7 +22,7 @@ _HARMLESS_FEATURES = {
 
 def current(files: Sequence[Entry], given: Sequence[Entry]) -> list[Entry]:
     """Of the files that were found under the given paths, those that their tables still have."""
-    roots = {file.path: _root(posixpath.dirname(file.path)) for file in files}
+    roots = {file.path: _root(parent_of(file.path)) for file in files}
     directories = {_root(entry.path.rstrip("/")) for entry in given if entry.is_directory}
     snapshots = {root: _snapshot(root) for root in sorted({*roots.values(), *directories})}
     kept = [f for f in files if (own := snapshots[roots[f.path]]) is None or f.path in own]
@@ -45,7 +47,7 @@ def _snapshot(root: str) -> set[str] | None:
     if store.stat(f"{root}/{DELTA_LOG}"):
         return _delta_files(root)
     kind = "Hudi" if store.stat(f"{root}/.hoodie") else None
-    home = posixpath.dirname(root) if posixpath.basename(root) in ("data", "metadata") else root
+    home = parent_of(root) if posixpath.basename(root) in ("data", "metadata") else root
     if (metadata := store.stat(f"{home}/metadata")) and metadata.is_directory:  # noqa: SIM102
         if any(".metadata.json" in entry.name for entry in store.children(metadata.path)):
             kind, root = "Iceberg", home
@@ -62,11 +64,11 @@ def _delta_files(root: str) -> set[str]:
             f"{root}: is a Delta table, which needs deltalake. Run: pip install 'wedgeflow[delta]'"
         ) from None
     try:
-        table = deltalake.DeltaTable(root)
+        table = deltalake.DeltaTable(root, storage_options=store_for(root).client_options(root))
         problem = _beyond_plain_files(table)
         names = [unquote(path) for path in pa.table(table.get_add_actions())["path"].to_pylist()]
     except (deltalake.exceptions.DeltaError, OSError, pa.ArrowException) as error:
-        cause = " ".join(str(error).split()).rstrip(".")[:200]
+        cause = " ".join(re.sub(r"https?://\S+", "the store", str(error)).split()).rstrip(".")[:200]
         raise InputError(f"{root}: its Delta log cannot be read ({cause}). {_REWRITE}") from None
     columns = list(table.metadata().partition_columns)
     for name in names:

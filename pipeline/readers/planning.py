@@ -20,7 +20,8 @@ def plan_files(files: Sequence[Entry], options: ReadOptions, split_bytes: int) -
     paths -= set(map(properties_of, compressed))
     aside = side_tables.among(sorted(paths))
     alike = AlikeFiles(
-        lambda f: plan_file(f, f.path in compressed, options, split_bytes), split_bytes
+        lambda f, known: plan_file(f, known, f.path in compressed, options, split_bytes),
+        split_bytes,
     )
     paths -= set(aside)
     drafts = [alike.draft(file) for file in files if file.path in paths]

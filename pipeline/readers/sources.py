@@ -27,7 +27,7 @@ def fingerprint(inputs: Sequence[str], options: ReadOptions) -> str:
     described: list[Any] = []
     for scheme in sorted({scheme_of(file.path) for file in files}):
         group = [file for file in files if scheme_of(file.path) == scheme]
-        stamps = store_for(group[0].path).stamps([file.path for file in group])
+        stamps = store_for(group[0].path).stamps(group)
         described += [(f.name, f.size, stamp) for f, stamp in zip(group, stamps, strict=True)]
     # Defaults are left out, so that a new option leaves every fingerprint as it was.
     chosen = {k: value for k, value in vars(options).items() if value != getattr(ReadOptions, k)}

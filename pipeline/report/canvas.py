@@ -18,7 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter
 
 from pipeline.report.wording import span
-from pipeline.results.files import SIGNATURE, replace_file
+from pipeline.results.files import SIGNATURE
+from pipeline.storage.files import write_bytes
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -134,7 +135,7 @@ def save(figure: Figure, stem: Path) -> str:
     for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date")):
         content = io.BytesIO()
         figure.savefig(content, format=suffix, metadata={undated: None, "Creator": SIGNATURE})
-        replace_file(stem.with_name(f"{stem.name}.{suffix}"), content.getvalue())
+        write_bytes(str(stem.with_name(f"{stem.name}.{suffix}")), content.getvalue())
     return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 

@@ -13,13 +13,13 @@ from pipeline.results.run_record import PhaseRecord, RunRecord
 _PLOT_DIRECTORY = "comparison-figures"
 
 
-def distinct_names(names: Sequence[str], directories: Sequence[Path]) -> list[str]:
+def distinct_names(names: Sequence[str], directories: Sequence[str]) -> list[str]:
     """Tell runs on one graph apart by their directories, or failing that by their order.
 
-    >>> distinct_names(["web", "web", "mail"], [Path("k10"), Path("k99"), Path("out")])
+    >>> distinct_names(["web", "web", "mail"], ["/k10", "s3://runs/k99", "/out"])
     ['web (k10)', 'web (k99)', 'mail']
     """
-    pairs = [(name, path.absolute().name) for name, path in zip(names, directories, strict=True)]
+    pairs = [(name, Path(path).name) for name, path in zip(names, directories, strict=True)]
     by_name, by_pair = Counter(names), Counter(pairs)
     return [
         name if by_name[name] == 1 else f"{name} ({folder if by_pair[name, folder] == 1 else i})"

@@ -10,7 +10,8 @@ from markupsafe import Markup
 
 from pipeline import __version__
 from pipeline.report import measures, wording
-from pipeline.results.files import SIGNATURE, replace_file
+from pipeline.results.files import SIGNATURE
+from pipeline.storage.files import write_bytes
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ def render(template: str, **values: Any) -> str:
 
 def write_page(path: Path, **values: Any) -> None:
     """Fill the template that has the file's name."""
-    replace_file(path, render(path.name, **values).encode())
+    write_bytes(str(path), render(path.name, **values).encode())
 
 
 @functools.cache

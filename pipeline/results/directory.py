@@ -13,7 +13,9 @@ from pipeline.results.bins_table import bins_csv
 from pipeline.results.files import remove_ours, set_aside_if_foreign
 from pipeline.results.profile import ALWAYS_WRITTEN, SOMETIMES_WRITTEN, Profile
 from pipeline.results.run_record import RunRecord
-from pipeline.storage import local_directory, store_for
+from pipeline.storage import store_for
+from pipeline.storage.base import draft_of
+from pipeline.storage.files import move_in, write_bytes
 
 _DRAFT = ".wedgeflow-draft-"
 _DRAFT_SECONDS = 24 * 3600  # an older draft is a killed run's
@@ -21,45 +23,55 @@ _DRAFT_SECONDS = 24 * 3600  # an older draft is a killed run's
 
 def check_usable(out: str, inputs: Sequence[str]) -> None:
     """Find out before a long run that its results could not be written, or would harm the input."""
-    target = local_directory(out, "--out").resolve()
-    nearest = next(place for place in (target, *target.parents) if os.path.exists(place))
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(
-            f"{nearest}: is not a directory that can be written. Choose another --out."
-        )
-    local = filter(None, (store_for(path).os_path(path) for path in inputs))
-    for source in map(Path.resolve, local):
-        overwritten = source.parent == target and source.name in ALWAYS_WRITTEN + SOMETIMES_WRITTEN
-        if overwritten or target.is_relative_to(source):
+    if store_for(out).os_path(out):
+        target = Path(out).resolve()
+        nearest = next(place for place in (target, *target.parents) if os.path.exists(place))
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise InputError(
+                f"{nearest}: is not a directory that can be written. Choose another --out."
+            )
+    results = {f"{_real(out)}/{name}" for name in ALWAYS_WRITTEN + SOMETIMES_WRITTEN}
+    for source in map(_real, inputs):
+        if source in results or f"{_real(out)}/".startswith(f"{source.rstrip('/')}/"):
             raise InputError(f"{source}: would be mixed up with the results. Choose another --out.")
+
+
+def try_writing(out: str) -> None:
+    """A server tells only by an attempt whether it allows writing."""
+    if not store_for(out).os_path(out):
+        write_bytes(trial := draft_of(f"{out}/trial"), b"")
+        store_for(out).remove(trial)
 
 
 def write(out: str, profile: Profile, run: RunRecord, add_others: Callable[[Path], None]) -> None:
     """`add_others` puts the Parquet files and the report into the directory that it is given."""
-    target = Path(out)
-    target.mkdir(parents=True, exist_ok=True)
-    _sweep_drafts(target)
-    with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=target) as name:
+    if local := store_for(out).os_path(out):
+        local.mkdir(parents=True, exist_ok=True)
+        _sweep_drafts(local)
+    with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=local) as name:
         draft = Path(name)
         add_others(draft)
         for file, text in zip(
             ALWAYS_WRITTEN, (bins_csv(profile), profile.to_json(), run.to_json()), strict=True
         ):
             (draft / file).write_text(text, encoding="utf-8")
-        _move(draft, target)
+        _move(draft, out)
 
 
-def _move(draft: Path, target: Path) -> None:
+def _real(path: str) -> str:
+    return os.path.realpath(path) if store_for(path).os_path(path) else path
+
+
+def _move(draft: Path, out: str) -> None:
     others = [p for p in draft.rglob("*") if p.is_file() and p.name not in ALWAYS_WRITTEN]
     drafts = (*others, *(draft / file for file in ALWAYS_WRITTEN))
-    finals = {target / path.relative_to(draft): path for path in drafts}
+    finals = {f"{out}/{path.relative_to(draft)}": path for path in drafts}
     for final in finals:
         set_aside_if_foreign(final)
-    (target / "run.json").unlink(missing_ok=True)  # it must not vouch for a mixed set
-    remove_ours(target, kept=finals)
+    store_for(out).remove(f"{out}/run.json")  # it must not vouch for a mixed set
+    remove_ours(out, kept=finals)
     for final, path in finals.items():
-        final.parent.mkdir(exist_ok=True)
-        path.replace(final)
+        move_in(path, final)
 
 
 def _sweep_drafts(target: Path) -> None:

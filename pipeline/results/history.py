@@ -7,16 +7,17 @@ results/<graph>/<date>/<fingerprint>/   the results of one version of the day's 
 
 import contextlib
 import datetime
-import fcntl
+import os
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline import documents
 from pipeline.errors import InputError
-from pipeline.results.files import flush, replace_file
 from pipeline.results.profile import Estimate, Parameters, Profile
+from pipeline.storage import lease, store_for
+from pipeline.storage.base import side_by_side
+from pipeline.storage.files import read_bytes, write_bytes
 from pipeline.storage.workspace import digest
 
 FORMAT = 2
@@ -55,36 +56,35 @@ def file_name(graph: str) -> str:
 
 @dataclass(frozen=True)
 class History:
-    path: Path
+    path: str
 
     @property
-    def table(self) -> Path:
-        return self.path / "history.csv"
+    def table(self) -> str:
+        return f"{self.path}/history.csv"
 
     @property
-    def page(self) -> Path:
-        return self.path / "trend.html"
+    def page(self) -> str:
+        return f"{self.path}/trend.html"
 
-    def results(self, graph: str, day: datetime.date, fingerprint: str) -> Path:
-        return self._record(graph, day).with_name(fingerprint[:12])
+    def results(self, graph: str, day: datetime.date, fingerprint: str) -> str:
+        return f"{self._day(graph, day)}/{fingerprint[:12]}"
 
     def night(self, graph: str, day: datetime.date) -> Night | None:
-        record = self._record(graph, day)
-        return _load(record) if record.exists() else None
+        return _load(self._day(graph, day))
 
     def nights(self) -> dict[str, list[Night]]:
         """By graph, in order of date."""
+        days = [day for graph in _below(f"{self.path}/results") for day in _below(graph)]
         found: dict[str, list[Night]] = {}
-        for night in map(_load, sorted(self.path.glob(f"results/*/*/{_RECORD}"))):
+        for night in filter(None, side_by_side(_load, days)):
             found.setdefault(night.graph, []).append(night)
         return found
 
     def record(self, graph: str, day: datetime.date, fingerprint: str, files: int) -> None:
-        """Make finished results the day's current ones. Those that they replace stay on disk."""
+        """Make finished results the day's current ones. Those that they replace stay stored."""
         results = self.results(graph, day, fingerprint)
         profile = Profile.load(results)
-        for file in filter(Path.is_file, results.rglob("*")):
-            flush(file)  # the input may be gone by the time a loss is noticed
+        _flush(results)  # the input may be gone by the time a loss is noticed
         with self.locked():
             earlier = self.night(graph, day)
             if earlier and earlier.fingerprint == fingerprint:
@@ -96,7 +96,7 @@ class History:
                 recorded=datetime.datetime.now(datetime.UTC).isoformat(),
                 fingerprint=fingerprint,
                 files=files,
-                results=results.relative_to(self.path).as_posix(),
+                results=results.removeprefix(f"{self.path}/"),
                 parameters=profile.parameters,
                 vertices=profile.vertices,
                 edges=profile.edges,
@@ -105,31 +105,43 @@ class History:
                 global_clustering=profile.global_clustering,
                 average_clustering=profile.average_clustering,
             )
-            text = documents.to_json(night, FORMAT)
-            replace_file(self._record(graph, day), text.encode(), durable=True)
+            record = f"{self._day(graph, day)}/{_RECORD}"
+            write_bytes(record, documents.to_json(night, FORMAT).encode(), durable=True)
 
     def is_published(self, graph: str, day: datetime.date) -> bool:
         """Whether the table was written after the day's record."""
-        try:
-            return self.table.stat().st_mtime_ns >= self._record(graph, day).stat().st_mtime_ns
-        except FileNotFoundError:
-            return False
+        paths = self.table, f"{self._day(graph, day)}/{_RECORD}"
+        table, record = map(store_for(self.path).stat, paths)
+        return bool(table and record and table.modified >= record.modified)
 
-    @contextlib.contextmanager
-    def locked(self) -> Iterator[None]:
-        """One writer at a time. The system frees the lock of a process that is killed."""
-        self.path.mkdir(parents=True, exist_ok=True)
-        with open(self.path / ".lock", "a") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
+    def locked(self) -> contextlib.AbstractContextManager[None]:
+        """One writer at a time."""
+        return lease.exclusive(f"{self.path}/.lock")
 
-    def _record(self, graph: str, day: datetime.date) -> Path:
-        return self.path / "results" / file_name(graph) / day.isoformat() / _RECORD
+    def _day(self, graph: str, day: datetime.date) -> str:
+        return f"{self.path}/results/{file_name(graph)}/{day}"
 
 
-def _load(record: Path) -> Night:
+def _below(directory: str) -> list[str]:
+    with contextlib.suppress(FileNotFoundError):
+        return [e.path for e in store_for(directory).children(directory) if e.is_directory]
+    return []
+
+
+def _flush(directory: str) -> None:
+    """A server has stored a file once it is closed; this machine's disk may not have."""
+    if local := store_for(directory).os_path(directory):
+        for path in filter(Path.is_file, local.rglob("*")):
+            with open(path, "rb") as file:
+                os.fsync(file.fileno())
+
+
+def _load(day: str) -> Night | None:
+    record = f"{day}/{_RECORD}"
     try:
-        return documents.from_json(Night, record.read_bytes(), FORMAT)
+        return documents.from_json(Night, read_bytes(record), FORMAT)
+    except FileNotFoundError:
+        return None
     except ValueError as error:
         raise InputError(
             f"{record}: cannot be read ({error}). Upgrade wedgeflow if a later version wrote it; "

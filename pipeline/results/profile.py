@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from pipeline import documents
+from pipeline.results.loading import load
 
 FORMAT = 2
 PAGE, PLOT_DIRECTORY = "report.html", "figures"
@@ -147,7 +148,7 @@ class Profile:
     @classmethod
     def load(cls, directory: str | Path) -> Self:
         """Read the `summary.json` of a results directory."""
-        return documents.load(cls, Path(directory, "summary.json"), FORMAT)
+        return load(cls, directory, "summary.json", FORMAT)
 
 
 def with_isolated(profile: Profile, declared_vertices: int | None) -> Profile:

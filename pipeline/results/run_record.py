@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline import documents
+from pipeline.results.loading import load
 
 FORMAT = 2
 
@@ -46,4 +47,4 @@ class RunRecord:
     @staticmethod
     def load(directory: str | Path) -> "RunRecord":
         """Read the `run.json` of a results directory."""
-        return documents.load(RunRecord, Path(directory, "run.json"), FORMAT)
+        return load(RunRecord, directory, "run.json", FORMAT)

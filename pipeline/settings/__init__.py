@@ -19,8 +19,12 @@ _RIVALS = (("error", "samples"), ("single_bin", "tau"), ("single_bin", "omega"))
 
 @dataclass(frozen=True)
 class OutputOptions:
-    out: str = setting("wedgeflow-out", Scope.RESULTS, text, "Results.", "DIR")
-    work: str = setting(".wedgeflow", Scope.WORK, text, "Phase outputs, local or hdfs://.", "DIR")
+    out: str = setting(
+        "wedgeflow-out", Scope.RESULTS, text, "Results: a directory, or a URL.", "DIR"
+    )
+    work: str = setting(
+        ".wedgeflow", Scope.WORK, text, "Phase outputs: a directory, or a URL.", "DIR"
+    )
     name: str | None = setting(
         None, Scope.RESULTS, text, "What reports call the graph.  [the file's name]", "TEXT"
     )

@@ -7,7 +7,11 @@ from pipeline.settings.declaration import Scope, setting
 from pipeline.settings.values import one_of, properties, size, text, web_address, whole
 
 # Each engine's name, and its package in `pipeline.engines`.
-ENGINES = {"local": "local", "hadoop": "hadoop", "mrjob-inline": "hadoop", "mrjob-local": "hadoop"}
+ENGINES = {
+    "local": "local",
+    "spark": "spark",
+    **dict.fromkeys(("hadoop", "mrjob-inline", "mrjob-local"), "hadoop"),
+}
 
 
 def _cores() -> int:
@@ -17,7 +21,7 @@ def _cores() -> int:
 @dataclass(frozen=True)
 class EngineOptions:
     engine: str = setting(
-        "local", Scope.ENGINE, one_of(tuple(ENGINES)), "Where jobs run.", "local|hadoop"
+        "local", Scope.ENGINE, one_of(tuple(ENGINES)), "Where jobs run.", "local|spark|hadoop"
     )
     workers: int = setting(
         _cores(),
@@ -34,19 +38,19 @@ class EngineOptions:
     scheduler_url: str | None = setting(
         None, Scope.CALL, web_address, "Use this luigid.  [luigi.cfg, else none]", "URL"
     )
-    queue: str | None = setting(None, Scope.ENGINE, text, "Hadoop: the YARN queue.", "NAME")
+    queue: str | None = setting(None, Scope.ENGINE, text, "The YARN queue.", "NAME")
     container_memory: int | None = setting(
-        None, Scope.ENGINE, size, "Hadoop: memory of each task's container.", "SIZE"
+        None, Scope.ENGINE, size, "Memory of each task on a cluster.", "SIZE"
     )
     jobconf: tuple[str, ...] = setting(
         (),
         Scope.ENGINE,
         properties,
-        "Hadoop: a job property; may be repeated.",
+        "A property for Hadoop or Spark; may be repeated.",
         "KEY=VALUE",
         "-D",
         repeatable=True,
     )
     archive: str | None = setting(
-        None, Scope.ENGINE, text, "Hadoop: the nodes' Python, from `wedgeflow pack`.", "PATH"
+        None, Scope.ENGINE, text, "The nodes' Python, from `wedgeflow pack`.", "PATH"
     )

@@ -3,16 +3,20 @@
 import functools
 import importlib
 import re
-from pathlib import Path
 from urllib.parse import unquote
 
 from pipeline.errors import InputError
 from pipeline.storage.base import Entry, Store
 
-__all__ = ["STORES", "Entry", "Store", "absolute", "local_directory", "scheme_of", "store_for"]
+__all__ = ["STORES", "Entry", "Store", "absolute", "scheme_of", "store_for", "writable"]
 
 # Each scheme's class, which loads on first use. A plain path has no scheme.
-STORES = {"": "pipeline.storage.local.LocalStore", "hdfs": "pipeline.storage.hdfs.HdfsStore"}
+STORES = {
+    "": "local.LocalStore",
+    "hdfs": "hdfs.HdfsStore",
+    **dict.fromkeys(("s3", "s3a", "gs", "abfs", "abfss"), "objects.store.ObjectStore"),
+    **dict.fromkeys(("https", "http"), "objects.web.WebStore"),
+}
 
 _URL = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*)://")
 # What `pathlib` makes of a URL. Any other word before a colon may well name a local directory.
@@ -32,7 +36,7 @@ def scheme_of(path: str) -> str:
     scheme = found[1] if (found := _URL.match(path)) else ""
     if scheme not in STORES:
         known = ", ".join(f"{name}://" for name in STORES if name)
-        raise InputError(f"{path}: {scheme}:// is not supported. Give a local path or {known}.")
+        raise InputError(f"{scheme}:// is not supported. Give a local path, or one of {known}.")
     return scheme
 
 
@@ -48,16 +52,15 @@ def absolute(path: str) -> str:
     return store_for(path).absolute(path)
 
 
-def local_directory(path: str, option: str) -> Path:
-    """For an option whose files are written or locked through the operating system."""
-    path = absolute(path)
-    if (local := store_for(path).os_path(path)) is None:
-        raise InputError(f"{option} must be a local directory, not {path}.")
-    return local
+def writable(path: str, option: str) -> str:
+    """`absolute`, for an option that names a place to write to."""
+    if not store_for(path := absolute(path)).is_writable:
+        raise InputError(f"{option} cannot be {path}, which can only be read. Choose another.")
+    return path
 
 
 @functools.cache
 def _store(scheme: str) -> Store:
     module, _, name = STORES[scheme].rpartition(".")
-    store: Store = getattr(importlib.import_module(module), name)()
+    store: Store = getattr(importlib.import_module(f"{__name__}.{module}"), name)()
     return store

@@ -11,13 +11,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from pipeline.storage import Entry, ignoring, lease, store_for
-from pipeline.storage.output import MANIFEST
+from pipeline.storage.base import side_by_side
+from pipeline.storage.files import read_bytes
+from pipeline.storage.output import MANIFEST, PART_NAME
 from pipeline.storage.workspace import FORMAT, MARKER, Workspace, is_output
 
 _WORKSPACE = re.compile(r"[0-9a-f]{24}")
 _LEASE = re.compile(lease.PREFIX + r"[0-9a-f]{16}")
 _OF_A_JOB = re.compile(r"[a-z]+-[0-9a-f]{16}(-[0-9a-f]{32})?")
-_PART = re.compile(rf"{re.escape(MANIFEST)}|\w+-[0-9a-f]{{16}}\.arrow")
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,9 @@ def free(held: Holding, outputs: bool) -> int:
     for entry in held.outputs:
         if _is_leased(held.path):  # a job has started since the survey
             return freed
-        for file in _own_files(entry):
-            store.remove(file.path)
-            freed += file.size
+        files = _own_files(entry)
+        side_by_side(store.remove, [file.path for file in files])
+        freed += sum(file.size for file in files)
         if entry.is_directory:
             store.remove_if_empty(entry.path)
     with contextlib.suppress(FileNotFoundError):
@@ -89,7 +90,8 @@ def _holding(directory: Entry) -> Holding | None:
     return Holding(
         path=directory.path,
         inputs=inputs,
-        last_used=directory.modified,  # every job adds and removes its lease here
+        # Every job adds and removes its lease here, or writes the marker anew.
+        last_used=directory.modified or max(entry.modified for entry in entries),
         in_use=_is_leased(directory.path),
         outputs=tuple(outputs),
         leftovers=tuple(leftovers),
@@ -100,8 +102,7 @@ def _holding(directory: Entry) -> Holding | None:
 
 def _marked_inputs(workspace: str) -> tuple[str, ...] | None:
     try:
-        with store_for(workspace).open(f"{workspace}/{MARKER}") as file:
-            marker = json.load(file)
+        marker = json.loads(read_bytes(f"{workspace}/{MARKER}"))
         return tuple(map(str, marker["inputs"])) if marker["format"] == FORMAT else None
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None
@@ -114,7 +115,8 @@ def _is_leased(workspace: str) -> bool:
 def _own_files(output: Entry) -> list[Entry]:
     if not output.is_directory:
         return [output]
-    return [e for e in _children(output.path) if not e.is_directory and _PART.fullmatch(e.name)]
+    files = (entry for entry in _children(output.path) if not entry.is_directory)
+    return [file for file in files if file.name == MANIFEST or PART_NAME.fullmatch(file.name)]
 
 
 def _files(entry: Entry) -> Iterator[Entry]:

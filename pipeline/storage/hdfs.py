@@ -5,13 +5,14 @@ import errno
 import io
 import os
 import posixpath
+import shutil
 from collections.abc import Sequence
 from typing import Any, BinaryIO, cast
 
 import pyarrow as pa
 
 from pipeline.storage import checksums
-from pipeline.storage.base import Entry
+from pipeline.storage.base import Entry, draft_of
 from pipeline.storage.hdfs_files import Reader, Writer
 from pipeline.storage.namenode import call, split
 
@@ -19,13 +20,16 @@ _BUFFER_BYTES = 1 << 20
 
 
 class HdfsStore:
-    serves_hadoop = True
+    serves_hadoop = has_directories = is_writable = True
 
     def absolute(self, path: str) -> str:
         return "hdfs://" + (path.removeprefix("hdfs://").rstrip("/") or "/")
 
     def os_path(self, path: str) -> None:
         return None
+
+    def client_options(self, path: str) -> dict[str, str]:
+        return {}
 
     def stat(self, path: str) -> Entry | None:
         try:
@@ -50,6 +54,17 @@ class HdfsStore:
     def create(self, path: str) -> BinaryIO:
         return cast(BinaryIO, io.BufferedWriter(Writer(path), _BUFFER_BYTES))
 
+    def put(self, path: str, content: BinaryIO, replace: bool = True) -> None:
+        draft = draft_of(path)
+        try:
+            with self.create(draft) as file:
+                shutil.copyfileobj(content, file, _BUFFER_BYTES)
+            call(draft, lambda hdfs, name: hdfs.rename(name, split(path)[1], replace))
+        except BaseException:
+            with contextlib.suppress(OSError):
+                self.remove(draft)
+            raise
+
     def make_directory(self, path: str) -> None:
         call(path, lambda hdfs, name: hdfs.mkdirs(name, create_parent=True))
 
@@ -69,7 +84,8 @@ class HdfsStore:
         with contextlib.suppress(OSError):
             call(directory, lambda hdfs, name: hdfs.delete(name, recursive=False))
 
-    def stamps(self, paths: Sequence[str]) -> list[str]:
+    def stamps(self, files: Sequence[Entry]) -> list[str]:
+        paths = [file.path for file in files]
         size = sum(call(p, lambda hdfs, name: hdfs.get_file_info(name).length) for p in paths)
         if size > checksums.HASHED_BYTES and (hadoop := checksums.hadoop_command()):
             return checksums.from_datanodes(hadoop, paths)

@@ -5,8 +5,10 @@ rewrites it regularly.
 """
 
 import contextlib
+import fcntl
 import json
 import os
+import random
 import socket
 import threading
 import time
@@ -15,6 +17,7 @@ from collections.abc import Iterator
 
 from pipeline.errors import WedgeflowError
 from pipeline.storage import Entry, store_for
+from pipeline.storage.files import read_bytes
 
 PREFIX = "lease-"
 _RENEW_SECONDS = 60
@@ -50,10 +53,30 @@ def hold(directory: str) -> Iterator[str]:
             store.remove(path)
 
 
+@contextlib.contextmanager
+def exclusive(path: str) -> Iterator[None]:
+    """One holder at a time. A killed one's turn ends at once on its own machine."""
+    store = store_for(path)
+    if local := store.os_path(path):
+        local.parent.mkdir(parents=True, exist_ok=True)
+        with open(local, "a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+        return
+    while True:
+        with hold(path) as own:
+            others = [entry for entry in store.children(path) if entry.name != PREFIX + own]
+            if not any(map(is_live, others)):
+                for dead in others:
+                    store.remove(dead.path)
+                yield
+                return
+        time.sleep(random.SystemRandom().uniform(0.1, 1))
+
+
 def is_live(lease: Entry) -> bool:
     try:
-        with store_for(lease.path).open(lease.path) as file:
-            holder = json.load(file)
+        holder = json.loads(read_bytes(lease.path))
         if holder["host"] == _host():
             os.kill(holder["pid"], 0)
             return True

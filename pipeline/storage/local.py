@@ -12,18 +12,22 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from pipeline.storage.base import Entry
+from pipeline.storage.base import Entry, draft_of
 from pipeline.storage.checksums import HASHED_BYTES, from_content
 
 
 class LocalStore:
     serves_hadoop = False
+    has_directories = is_writable = True
 
     def absolute(self, path: str) -> str:
         return os.path.abspath(os.path.expanduser(path))
 
     def os_path(self, path: str) -> Path:
         return Path(path)
+
+    def client_options(self, path: str) -> dict[str, str]:
+        return {}
 
     def stat(self, path: str) -> Entry | None:
         try:
@@ -56,6 +60,15 @@ class LocalStore:
         self.make_directory(os.path.dirname(path) or ".")
         return open(path, "wb")
 
+    def put(self, path: str, content: BinaryIO, replace: bool = True) -> None:
+        draft = draft_of(path)
+        try:
+            with self.create(draft) as file:
+                shutil.copyfileobj(content, file)
+            (os.replace if replace else os.link)(draft, path)
+        finally:
+            self.remove(draft)
+
     def make_directory(self, path: str) -> None:
         os.makedirs(path, exist_ok=True)
 
@@ -65,7 +78,7 @@ class LocalStore:
                 raise OSError(errno.EEXIST, "")
             os.rename(source, target)
         except OSError as error:
-            if error.errno in (errno.EEXIST, errno.ENOTEMPTY):
+            if error.errno in (errno.EEXIST, errno.ENOTEMPTY, errno.EISDIR):
                 raise FileExistsError(errno.EEXIST, "File exists", target) from None
             raise
 
@@ -80,9 +93,9 @@ class LocalStore:
         with contextlib.suppress(OSError):
             os.rmdir(directory)
 
-    def stamps(self, paths: Sequence[str]) -> list[str]:
-        small = sum(os.path.getsize(path) for path in paths) <= HASHED_BYTES
-        return [from_content(self.open(path)) if small else _change_stamp(path) for path in paths]
+    def stamps(self, files: Sequence[Entry]) -> list[str]:
+        small = sum(os.path.getsize(file.path) for file in files) <= HASHED_BYTES
+        return [from_content(self.open(f.path)) if small else _change_stamp(f.path) for f in files]
 
 
 def _change_stamp(path: str) -> str:

@@ -1,10 +1,10 @@
 """A phase's output: a directory of Arrow parts and the manifest that vouches for them.
 
-It appears by one rename. Sizes are checked before a phase counts as finished and checksums whenever
-a part is read, so nothing needs an fsync: what a power cut damages is found and recomputed.
+Sizes are checked before a phase counts as finished and checksums whenever a part is read, so
+nothing needs an fsync: what a power cut damages is found and recomputed.
 """
 
-import uuid
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -16,9 +16,11 @@ from pipeline import documents
 from pipeline.errors import DamagedOutput
 from pipeline.records import Batch
 from pipeline.storage import store_for
+from pipeline.storage.files import read_bytes
 
 FORMAT = 1
 MANIFEST = "_manifest.json"  # the underscore hides it from Hadoop, Spark and our own readers
+PART_NAME = re.compile(r"\w+-[0-9a-f]{16}\.(arrow|tsv|parquet)")
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,7 @@ class Output:
         """The output at a path, or None unless it is there in whole."""
         store = store_for(path)
         try:
-            with store.open(f"{path}/{MANIFEST}") as file:
-                manifest = documents.from_json(Manifest, file.read(), FORMAT)
+            manifest = documents.from_json(Manifest, read_bytes(f"{path}/{MANIFEST}"), FORMAT)
             sizes = {entry.name: entry.size for entry in store.children(path)}
         except (FileNotFoundError, NotADirectoryError, ValueError):
             return None
@@ -78,22 +79,3 @@ class Output:
         reader = pa.ipc.open_file(content)
         for i in range(reader.num_record_batches):
             yield reader.get_batch(i)
-
-
-def commit(staging: str, path: str, manifest: Manifest) -> None:
-    """Turn a directory of parts into the output at `path`, unless another run got there first."""
-    store = store_for(path)
-    with store.create(f"{staging}/{MANIFEST}") as file:
-        file.write(documents.to_json(manifest, FORMAT).encode())
-    while True:
-        try:
-            return store.rename(staging, path)
-        except FileExistsError:
-            if Output.find(path):
-                return None
-        damaged = f"{staging}-{uuid.uuid4().hex}"
-        try:
-            store.rename(path, damaged)
-        except FileNotFoundError:
-            continue
-        store.remove(damaged)

@@ -12,7 +12,6 @@ wedgeflow has made it, since it may else hold a user's files.
 
 import contextlib
 import json
-import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +20,7 @@ import xxhash
 
 from pipeline.errors import WedgeflowError
 from pipeline.storage import Entry, ignoring, lease, store_for
+from pipeline.storage.files import parent_of, write_bytes
 
 FORMAT = 1
 MARKER = "wedgeflow.json"
@@ -51,18 +51,17 @@ class Workspace:
     def in_use(self, inputs: Sequence[str]) -> Iterator[str]:
         """Create the workspace and hold a lease on it. Gives a private path for staging."""
         store, marker = store_for(self.path), f"{self.path}/{MARKER}"
-        if not store.stat(work := os.path.dirname(self.path)) and self.in_work_directory:
+        work = parent_of(self.path)
+        if store.has_directories and self.in_work_directory and not store.stat(work):
             store.make_directory(work)
             ignoring.mark(work)
         with lease.hold(self.path) as lease_id:
             staging = f"{self.path}/{_STAGING}{lease_id}"
             try:
-                if not store.stat(marker):
+                # Without directories, only the marker can tell when the workspace was last used.
+                if not (store.has_directories and store.stat(marker)):
                     ignoring.mark(self.path)
-                    with store.create(f"{staging}/{MARKER}") as file:
-                        file.write(json.dumps({"format": FORMAT, "inputs": list(inputs)}).encode())
-                    with contextlib.suppress(FileExistsError):
-                        store.rename(f"{staging}/{MARKER}", marker)
+                    write_bytes(marker, json.dumps({"format": FORMAT, "inputs": inputs}).encode())
                 yield staging
             finally:
                 with contextlib.suppress(OSError, WedgeflowError):  # else a later run sweeps it

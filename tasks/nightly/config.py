@@ -11,7 +11,7 @@ from pipeline.errors import InputError
 from pipeline.results.history import History
 from pipeline.settings import DECLARATIONS, Settings
 from pipeline.settings.values import Parser, checked, number, text, whole
-from pipeline.storage import absolute, local_directory
+from pipeline.storage import absolute, writable
 from tasks import configuration
 
 SECTION = "wedgeflow.nightly"
@@ -112,7 +112,7 @@ def _graph(name: str, values: dict[str, Any]) -> Graph:
     templates = tuple(absolute(line) for line in values.pop("input").splitlines() if line)
     if not any("{date}" in template or "{day}" in template for template in templates):
         raise InputError(f"{place} input names no day. Use {{date}}, or {{year}}{{month}}{{day}}.")
-    history = local_directory(values.pop("history", "wedgeflow-history"), f"{place} history")
+    history = writable(values.pop("history", "wedgeflow-history"), f"{place} history")
     ready, end = values.pop("ready", None), values.pop("end", None)
     skipped = values.pop("skip", "").replace(",", " ").split()
     start = parse_date(values.pop("start"), f"{place} start")

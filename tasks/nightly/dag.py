@@ -67,7 +67,7 @@ class NightlyResult(_DayTask):
         graph = self.configured
         out = graph.history.results(self.graph, self.date, self.fingerprint)
         name = f"{self.graph}, {self.date}"
-        settings = dataclasses.replace(graph.settings, out=str(out), name=name)
+        settings = dataclasses.replace(graph.settings, out=out, name=name)
         inputs = graph.inputs(self.date)
         return Report.with_settings(settings, inputs=inputs, fingerprint=self.fingerprint)
 

@@ -32,17 +32,16 @@ def local_summary(*arguments):
         return command("run", *arguments, "--json", "--no-report", cwd=directory, check=True).stdout
 
 
-class Run:
-    def __init__(self, cluster, directory, work, arguments, environment):
-        self.cluster, self.directory, self.work = cluster, directory, work
-        self._earlier = {application["id"] for application in cluster.applications()}
-        self._errors = directory / f"stderr-{time.time_ns()}"
-        flags = ["--engine", "hadoop", "--work", work, "--json", "--no-report"]
+class Watched:
+    """`wedgeflow run` in the background."""
+
+    def __init__(self, directory, arguments, environment):
+        self.directory, self._errors = directory, directory / f"stderr-{time.time_ns()}"
         with self._errors.open("w") as errors:
             self.process = subprocess.Popen(
-                [WEDGEFLOW, "run", *flags, *map(str, arguments)],
+                [WEDGEFLOW, "run", "--json", "--no-report", *map(str, arguments)],
                 cwd=directory,
-                env=os.environ | environment,
+                env=environment,
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,
@@ -72,6 +71,17 @@ class Run:
         """From run.json."""
         record = json.loads((self.directory / "wedgeflow-out/run.json").read_text())
         return {phase["phase"]: phase for phase in record["phases"]}
+
+    def reused(self):
+        return [number for number, phase in self.phases().items() if phase["reused"]]
+
+
+class Run(Watched):
+    def __init__(self, cluster, directory, work, arguments, environment):
+        self.cluster, self.work = cluster, work
+        self._earlier = {application["id"] for application in cluster.applications()}
+        flags = ["--engine", "hadoop", "--work", work, *arguments]
+        super().__init__(directory, flags, os.environ | environment)
 
     def applications(self):
         """What YARN says of the jobs that were submitted since this run began."""

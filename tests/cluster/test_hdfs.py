@@ -18,7 +18,7 @@ pytestmark = pytest.mark.cluster
 
 
 class TestHdfsStore(test_storage.StoreContract):
-    scheme = "hdfs"
+    schemes = ("hdfs",)
 
 
 @pytest.mark.parametrize("size", [100, HASHED_BYTES + 1])
@@ -27,7 +27,7 @@ def test_a_stamp_sees_through_equal_size_and_times(cluster, root, size):
     for last in (b"1", b"2", b"1"):
         put(path, bytes(size - 1) + last)
         hdfs.set_times(path.removeprefix(cluster.layout.url), 10**12, 10**12)
-        stamps += store_for(path).stamps([path])
+        stamps += store_for(path).stamps([store_for(path).stat(path)])
     assert stamps[0] == stamps[2] != stamps[1]
 
 

@@ -109,7 +109,7 @@ def test_the_packed_python_needs_only_the_c_runtimes(tmp_path):
     subprocess.run(["tar", "xf", "env.tar.gz"], cwd=tmp_path, check=True)
     probe = (
         "import sys, lzma, hdfs_native, pyarrow.parquet, pipeline.engines.hadoop.mr_job as job\n"
-        "list(job.node.lines.values('t', job.node.lines.pa.record_batch([[1]], ['v'])))\n"
+        "job.node.lines.escaped(b'x')\n"
         "print(*(getattr(m, '__file__', '') for m in list(sys.modules.values())), *sys.path)\n"
         "print(open('/proc/self/maps').read())"
     )

@@ -26,18 +26,18 @@ def command(results: tuple[str, ...], out: str, labels: tuple[str, ...]) -> None
     from pipeline.errors import InputError, WedgeflowError
     from pipeline.results.profile import Profile
     from pipeline.results.run_record import RunRecord
-    from pipeline.storage import local_directory
+    from pipeline.storage import absolute, store_for, writable
+    from pipeline.storage.files import mirrored
 
     if labels and len(labels) != len(results):
         raise InputError(
             f"--label was given {len(labels)} time(s) for {len(results)} result(s). "
             "Give one for each result, or none."
         )
-    target = local_directory(out, "--out")
-    if target.is_file():
+    target = writable(out, "--out")
+    if (found := store_for(target).stat(target)) and not found.is_directory:
         raise InputError(f"{out}: is a file. Choose another --out.")
-    given = [local_directory(path, "each of RESULTS") for path in results]
-    directories = [path.parent if path.name == "summary.json" else path for path in given]
+    directories = [absolute(path).removesuffix("/summary.json") for path in results]
     loaded = [Profile.load(directory) for directory in directories]
     runs = [RunRecord.load(directory) for directory in directories]
 
@@ -47,7 +47,8 @@ def command(results: tuple[str, ...], out: str, labels: tuple[str, ...]) -> None
     names = distinct_names(labels or [run.name for run in runs], directories)
     graphs = [Series(name, loaded[i], position=i) for i, name in enumerate(names)]
     try:
-        page = write_comparison(graphs, runs, target)
+        with mirrored(target) as local:
+            page = f"{target}/{write_comparison(graphs, runs, local).name}"
     except OSError as error:
         raise WedgeflowError(
             f"{out}: cannot be written ({error.strerror}). Choose another --out."

@@ -15,7 +15,7 @@ from wedgeflow.cli.options import flags_for, show_bars_on_a_terminal
 @flags_for(DECLARATIONS)
 def command(inputs: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Measure the triangles and clustering of the graph in INPUT: files, directories or globs,
-    local or hdfs://, or - for standard input. The format is recognised from the content.
+    local or as URLs, or - for standard input. The format is recognised from the content.
 
     After a fault, the same command goes on from the last finished phase.
     """

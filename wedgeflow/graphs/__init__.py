@@ -6,13 +6,13 @@ No graph library is imported here: whoever has one of its objects has imported i
 import itertools
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence, Set, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
 from typing import Any
 
-from wedgeflow.graphs import arrays, frames, objects, pairs
+from wedgeflow.graphs import arrays, frames, objects, pairs, spark_frames
 from wedgeflow.graphs.given import Files, Given, refusal
 
-_LIBRARIES = {
+_LIBRARIES: dict[tuple[str, str], Callable[[Any], Given]] = {
     ("networkx", "Graph"): objects.from_networkx,
     ("igraph", "Graph"): objects.from_igraph,
     ("networkit", "Graph"): objects.from_networkit,
@@ -20,6 +20,8 @@ _LIBRARIES = {
     ("scipy.sparse", "spmatrix"): arrays.from_sparse,
     ("polars", "LazyFrame"): frames.from_lazy_frame,
     ("pandas", "DataFrame"): frames.from_pandas,
+    ("pyspark.sql", "DataFrame"): spark_frames.from_spark,
+    ("pyspark.sql.connect.dataframe", "DataFrame"): spark_frames.from_spark,
 }
 
 

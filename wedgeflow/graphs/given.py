@@ -1,14 +1,14 @@
-"""The two forms that a graph takes on its way in: files, or edges that must be stored first."""
+"""The forms that a graph takes on its way in: files, or edges that must be stored first."""
 
 import contextlib
 import dataclasses
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pyarrow as pa
 
@@ -17,7 +17,22 @@ from pipeline.errors import InputError
 from pipeline.readers import sources
 from pipeline.settings import Settings
 from pipeline.settings.reading import ReadOptions
+from pipeline.storage import absolute
 from wedgeflow.graphs.nodes import Nodes
+
+
+class Given(Protocol):
+    @property
+    def nodes(self) -> Nodes | None: ...
+
+    @property
+    def warnings(self) -> Sequence[str]: ...
+
+    def adapted(self, settings: Settings) -> Settings:
+        """Without the ways of reading that do not apply to it."""
+
+    def stored(self, settings: Settings) -> contextlib.AbstractContextManager[list[str]]:
+        """The paths of its files, for as long as it is analysed."""
 
 
 @dataclass(frozen=True)
@@ -30,8 +45,9 @@ class Files:
     def adapted(self, settings: Settings) -> Settings:
         return settings
 
-    def paths(self, work: str) -> list[str]:
-        return [_rereadable(os.fspath(path), work) for path in self.given]
+    @contextlib.contextmanager
+    def stored(self, settings: Settings) -> Iterator[list[str]]:
+        yield [_rereadable(os.fspath(path), absolute(settings.work)) for path in self.given]
 
 
 @dataclass(frozen=True)
@@ -48,17 +64,15 @@ class Edges:
             return dataclasses.replace(settings, format=None)
         return dataclasses.replace(settings, **vars(ReadOptions()))
 
-    def paths(self, work: str) -> list[str]:
-        return [sources.spooled("table", work, self._write)]
+    @contextlib.contextmanager
+    def stored(self, settings: Settings) -> Iterator[list[str]]:
+        yield [sources.spooled("table", absolute(settings.work), self._write)]
 
     def _write(self, file: Any) -> None:
         with pa.ipc.new_file(pa.PythonFile(file, mode="w"), self.schema) as writer:
             for batch in self.batches:
                 for start in range(0, batch.num_rows, records.BATCH_ROWS):
                     writer.write_batch(batch.slice(start, records.BATCH_ROWS))
-
-
-Given = Files | Edges
 
 
 def refusal(graph: Any, remedy: str) -> InputError:

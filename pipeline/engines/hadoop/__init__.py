@@ -1,9 +1,8 @@
 """The Hadoop engine: each phase is one Hadoop Streaming job, launched by mrjob.
 
 On the client, `engine` divides the work by the rules in `options`, and `command` follows the job.
-On a node, `node` runs the same steps as the local engine, with `lines` for the shuffle. `mr_job`
-joins the two sides and is the only module that knows mrjob. `pack` builds the nodes' Python, and
-`archive` brings it to HDFS.
+On a node, `node` runs an attempt, with `lines` for the shuffle. `mr_job` joins the two sides and is
+the only module that knows mrjob. `home` keeps the nodes' Python on HDFS.
 """
 
 from pipeline.engines.base import Resources
@@ -13,7 +12,7 @@ from pipeline.settings.running import EngineOptions
 from pipeline.storage import absolute
 
 
-def make_engine(options: EngineOptions) -> HadoopEngine:
+def make_engine(options: EngineOptions, directory: str) -> HadoopEngine:
     return HadoopEngine(
         Resources(options.workers, options.reducers, options.memory),
         HadoopOptions(

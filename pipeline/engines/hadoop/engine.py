@@ -1,18 +1,16 @@
 """Divides a job among tasks, has mrjob run it, and collects what the tasks report."""
 
 import dataclasses
-import posixpath
 import re
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from pipeline.engines import steps
 from pipeline.engines.base import Job, Outcome, Progress, Resources
-from pipeline.engines.hadoop import paths, reports
+from pipeline.engines.hadoop import lines, paths
 from pipeline.engines.hadoop.command import JobCommand
-from pipeline.engines.hadoop.node import Assignment
 from pipeline.engines.hadoop.options import SPLIT_BYTES, HadoopOptions, Sizing
-from pipeline.engines.inputs import shares, splits_of
+from pipeline.engines.remote import reports
+from pipeline.engines.remote.assignment import Assignment, assign
 from pipeline.errors import WedgeflowError
 from pipeline.storage import store_for
 
@@ -42,11 +40,10 @@ class HadoopEngine:
         store = store_for(path)
         return store.serves_hadoop if self.options.runner == "hadoop" else bool(store.os_path(path))
 
-    def run(self, job: Job, directory: str, progress: Progress) -> Outcome:
-        from pipeline.engines.hadoop import archive, mr_job
+    def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
+        from pipeline.engines.hadoop import home, mr_job
 
-        work = self._assignment(job, directory)
-        store_for(directory).make_directory(work.failures.directory)
+        work = assign(job, self._sizing, directory, scratch)
         jobconf = self._sizing.properties(job.title, work.reducers)
         if (runner := self.options.runner) != "hadoop":
             if cause := mr_job.simulate(work, runner, jobconf, self.resources.workers):
@@ -55,7 +52,7 @@ class HadoopEngine:
 
         paths.check_usable(directory)
         jar = JobCommand(progress, work.failures.check, has_reducers=work.reducers > 0)
-        mr_job.submit(work, jobconf, lambda: archive.on_hdfs(self.options.archive, directory), jar)
+        mr_job.submit(work, jobconf, lambda: home.archive_for(self.options.archive, directory), jar)
         record = jar.log.record()
         # A client that has lost touch with its job may report either end wrongly.
         if not store_for(directory).stat(f"{directory}/_SUCCESS"):
@@ -67,28 +64,13 @@ class HadoopEngine:
     def _sizing(self) -> Sizing:
         return Sizing(self.resources, self.options)
 
-    def _assignment(self, job: Job, directory: str) -> Assignment:
-        splits = splits_of(job)
-        size = sum(split.size for split in splits)
-        reducers = self._sizing.reducers(size)
-        partitions = steps.partition_count(job, reducers)
-        return Assignment(
-            job=job,
-            shares=shares(splits, self._sizing.mappers(size)),
-            partitions=partitions,
-            reducers=min(reducers, partitions),
-            directory=directory,
-            failures=reports.Failures(f"{posixpath.dirname(directory)}/failures"),
-        )
-
 
 def _fail(work: Assignment, job_id: str | None, cause: str) -> NoReturn:
     work.failures.check()
     own = work.failures.latest()
     raise WedgeflowError(
         f"{job_id or 'The job'} ({' '.join(work.job.title.split())}) failed: {cause.rstrip('.')}. "
-        "The same command goes on from this phase."
-        + (f"\nThe last task to fail said: {own}" if own else "")
+        "The same command goes on from this phase." + (f"\n{own}" if own else "")
     )
 
 
@@ -99,8 +81,8 @@ def _collect(work: Assignment) -> Outcome:
     outputs = [
         store.read(e.path).to_pybytes() for e in entries if re.fullmatch(r"part-\d+", e.name)
     ]
-    lines = (line for output in outputs for line in output.splitlines())
-    outcome = reports.summed((line.partition(b"\t")[2] for line in lines), len(work.shares))
+    values = (line.partition(b"\t")[2] for output in outputs for line in output.splitlines())
+    outcome = reports.summed(map(lines.unescaped, values), len(work.shares))
     listed = {part.name for part in outcome.parts}
     for entry in entries:
         if entry.name not in listed:

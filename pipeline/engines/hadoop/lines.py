@@ -1,24 +1,17 @@
-"""Blocks of records as the lines of Hadoop's shuffle.
+"""Keyed values as the lines of Hadoop's shuffle.
 
     key     the partition, and four letters that steer Hadoop's hash to that partition's reducer
-    value   an Arrow stream and its checksum, with the bytes that would end a line escaped
+    value   with the bytes that would end a line escaped
 
 Streaming passes all other bytes untouched. Escaping adds 1% where base64 would add 33%.
 """
 
 import functools
-from collections.abc import Iterator
 
 import numpy as np
-import pyarrow as pa
-import xxhash
 
-from pipeline.errors import WedgeflowError
 from pipeline.native import U8, kernel
-from pipeline.records import Batch
 
-_BLOCK_BYTES = 1 << 20  # Hadoop holds several copies of a line
-_CHECKSUM_BYTES = 8
 _LINE_FEED, _RETURN, _ESCAPE = 10, 13, 27
 _FLIP = 64  # turns each of those three into a printable character
 _STEERING_LETTERS, _JAVA_BASE = 4, 31
@@ -43,30 +36,14 @@ def partition_of(line_key: bytes) -> int:
     return int(line_key.partition(b" ")[0])
 
 
-def values(table: str, records: Batch) -> Iterator[bytes]:
-    step = max(1, records.num_rows * _BLOCK_BYTES // max(records.nbytes, _BLOCK_BYTES))
-    for start in range(0, records.num_rows, step):
-        sink = pa.BufferOutputStream()
-        with pa.ipc.new_stream(sink, records.schema.with_metadata({"table": table})) as stream:
-            stream.write_batch(records.slice(start, step))
-        block = sink.getvalue()
-        yield _escaped(block) + _escaped(xxhash.xxh3_64_digest(block))
+def escaped(value: bytes) -> bytes:
+    line = np.empty(2 * len(value), np.uint8)
+    return line[: _escape(np.frombuffer(value, np.uint8), line)].tobytes()
 
 
-def block_of(value: bytes) -> tuple[str, Batch]:
-    """The inverse of `values`."""
-    plain = np.empty(len(value), np.uint8)
-    plain = plain[: _unescape(np.frombuffer(value, np.uint8), plain)]
-    block, checksum = plain[:-_CHECKSUM_BYTES], plain[-_CHECKSUM_BYTES:]
-    if xxhash.xxh3_64_digest(block.data) != checksum.tobytes():
-        raise WedgeflowError("A block was altered in Hadoop's shuffle. Check the job's properties.")
-    records = pa.ipc.open_stream(pa.py_buffer(block)).read_next_batch()
-    return records.schema.metadata[b"table"].decode(), records.replace_schema_metadata()
-
-
-def _escaped(content: bytes | pa.Buffer) -> bytes:
-    line = np.empty(2 * len(content), np.uint8)
-    return line[: _escape(np.frombuffer(content, np.uint8), line)].tobytes()
+def unescaped(line: bytes) -> bytes:
+    value = np.empty(len(line), np.uint8)
+    return value[: _unescape(np.frombuffer(line, np.uint8), value)].tobytes()
 
 
 @kernel

@@ -27,6 +27,7 @@ from mrjob.step import MRStep, StepFailedException
 from pipeline.engines.hadoop import node
 from pipeline.engines.hadoop.command import JobCommand
 from pipeline.engines.hadoop.paths import as_pattern, is_plain
+from pipeline.engines.remote.assignment import Assignment
 from pipeline.errors import InputError
 from pipeline.storage import store_for
 
@@ -40,7 +41,7 @@ class PhaseJob(MRJob):
     INTERNAL_PROTOCOL = OUTPUT_PROTOCOL = BytesProtocol
 
     @functools.cached_property
-    def work(self) -> node.Assignment:
+    def work(self) -> Assignment:
         return pickle.loads(Path(_ASSIGNMENT).read_bytes())
 
     def execute(self) -> None:
@@ -60,7 +61,7 @@ class PhaseJob(MRJob):
         return node.reduce_lines(self.work, pairs, self)
 
 
-def simulate(work: node.Assignment, runner: str, jobconf: Mapping[str, str], cores: int) -> str:
+def simulate(work: Assignment, runner: str, jobconf: Mapping[str, str], cores: int) -> str:
     """Run a job without Hadoop. Gives the reason if it fails, and else nothing."""
     kind = _LocalRunner if runner == "local" else functools.partial(InlineMRJobRunner, PhaseJob)
     with _scratch() as scratch:
@@ -73,7 +74,7 @@ def simulate(work: node.Assignment, runner: str, jobconf: Mapping[str, str], cor
 
 
 def submit(
-    work: node.Assignment, jobconf: Mapping[str, str], archive: Callable[[], str], jar: JobCommand
+    work: Assignment, jobconf: Mapping[str, str], archive: Callable[[], str], jar: JobCommand
 ) -> None:
     """Run a job on the cluster, to its end or failure."""
     shares = f"{os.path.dirname(work.directory)}/shares"
@@ -98,7 +99,7 @@ def _scratch() -> tempfile.TemporaryDirectory[str]:
 
 
 def _settings(
-    work: node.Assignment, jobconf: Mapping[str, str], scratch: str, shares: str
+    work: Assignment, jobconf: Mapping[str, str], scratch: str, shares: str
 ) -> dict[str, Any]:
     """Writes the job's files. Its input lists the shares' numbers, a line for each mapper."""
     Path(scratch, _ASSIGNMENT).write_bytes(pickle.dumps(work))

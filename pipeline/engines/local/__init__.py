@@ -5,5 +5,5 @@ from pipeline.engines.local.engine import LocalEngine
 from pipeline.settings.running import EngineOptions
 
 
-def make_engine(options: EngineOptions) -> LocalEngine:
+def make_engine(options: EngineOptions, directory: str) -> LocalEngine:
     return LocalEngine(Resources(options.workers, options.reducers, options.memory))

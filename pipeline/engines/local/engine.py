@@ -40,7 +40,7 @@ class LocalEngine:
     def task_memory(self) -> int:
         return self.resources.task_memory(self.workers)
 
-    def run(self, job: Job, directory: str, progress: Progress) -> Outcome:
+    def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
         _return_freed_memory()
         splits = splits_of(job)
         mappers, size = shares(splits, self.workers), sum(split.size for split in splits)
@@ -50,8 +50,7 @@ class LocalEngine:
             writers = [functools.partial(steps.map_to_parts, job, s, directory) for s in mappers]
             return self._stage(writers, size, lambda done: progress.update(done, "map"))
 
-        local = store_for(directory).os_path(directory)
-        spill_directory = str(local.parent) if local else None
+        spill_directory = scratch if store_for(scratch).os_path(scratch) else None
         with Shuffle(self.workers * job.task_memory // 4, spill_directory) as shuffle:
 
             def mapper(share: Sequence[Any], tick: steps.Tick) -> Outcome:

@@ -2,6 +2,7 @@
 
     wedgeflow.json    the format, and a digest of our code; the archive's first member
     python            starts the interpreter, wherever the archive has been unpacked
+    spark-python      the same, but it also finds the pyspark that Spark names in PYTHONPATH
     bin/ lib/         the interpreter, its standard library, and the shared libraries they need
     user/             the installed packages, as a user's site directory
     kernels/          the kernel cache
@@ -14,6 +15,7 @@ import contextlib
 import functools
 import gzip
 import importlib.metadata
+import importlib.util
 import json
 import os
 import platform
@@ -39,9 +41,10 @@ _FORMAT = 1
 _LABEL = "wedgeflow.json"
 _CODE = Path(pipeline.__file__).parent
 _PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
+_OPTIONAL = ("hdfs-native", "obstore", "typing_extensions")
 _DISTRIBUTIONS = [
-    *("hdfs-native", "llvmlite", "mrjob", "numpy", "pyarrow", "PyYAML", "typing_extensions"),
-    *("backports.zstd", "isal", "xxhash"),
+    *("backports.zstd", "isal", "llvmlite", "mrjob", "numpy", "pyarrow", "PyYAML", "xxhash"),
+    *(name for name in _OPTIONAL if importlib.util.find_spec(name.replace("-", "_"))),
     *["setuptools"] * (sys.version_info >= (3, 12)),
     *["standard-pipes"] * (sys.version_info >= (3, 13)),
 ]
@@ -56,9 +59,14 @@ _LAUNCHER = """\
 home=$(cd "${0%/*}" && pwd -P)
 export PYTHONHOME="$home" PYTHONUSERBASE="$home/user" LD_LIBRARY_PATH="$home/lib"
 export WEDGEFLOW_CACHE="$home/kernels" OPENBLAS_NUM_THREADS=1
-unset PYTHONPATH PYTHONNOUSERSITE
+unset PYTHONNOUSERSITE
+SEARCH
 exec "$home/bin/python" -B -P "$@"
 """
+_SEARCH = {
+    "python": "unset PYTHONPATH",
+    "spark-python": f'export PYTHONPATH="$home/user/lib/{_PYTHON}/site-packages:$PYTHONPATH"',
+}
 
 
 @functools.cache
@@ -66,7 +74,9 @@ def name() -> str:
     """A file name that changes whenever the archive's content would."""
     versions = [importlib.metadata.version(name) for name in _DISTRIBUTIONS]
     system = [sys.version, platform.machine(), platform.libc_ver()]
-    digest = xxhash.xxh3_64_hexdigest(json.dumps([_label(), versions, system]).encode())
+    digest = xxhash.xxh3_64_hexdigest(
+        json.dumps([_label(), _DISTRIBUTIONS, versions, system]).encode()
+    )
     return f"{_PYTHON}-{digest}.tar.gz"
 
 
@@ -126,8 +136,9 @@ def _assemble(root: Path) -> None:
         compileall.compile_dir(directory, quiet=2)  # or every task would do it
     compile_all(root / "kernels")
     (root / _LABEL).write_text(_label())
-    (root / "python").write_text(_LAUNCHER)
-    (root / "python").chmod(0o755)
+    for launcher, search in _SEARCH.items():
+        (root / launcher).write_text(_LAUNCHER.replace("SEARCH", search))
+        (root / launcher).chmod(0o755)
 
 
 def _package_files() -> Iterator[tuple[str, Path]]:
@@ -145,7 +156,7 @@ def _shared_libraries(binaries: list[Path]) -> set[Path]:
 
 
 def _try_out(root: Path) -> None:
-    imports = "import hdfs_native, pipeline.native.cache, pipeline.engines.hadoop.mr_job"
+    imports = "import pipeline.native.cache, pipeline.engines.hadoop.mr_job"
     command = ["sh", os.fspath(root / "python"), "-c", imports]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:

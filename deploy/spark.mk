@@ -1,0 +1,33 @@
+# A real Spark and object stores on this machine's loopback interface; see docs/spark.md and
+# docs/object-stores.md. Spark needs JDK 17, the S3 and GCS servers Go, and the Azure one npm.
+# With SPARK_VERSION=3.5.10, that PySpark is used in place of the pinned one.
+OTHER_SPARK := $(if $(SPARK_VERSION),$(abspath $(VENV))/pyspark-$(SPARK_VERSION))
+WITH_SPARK := $(if $(OTHER_SPARK),PYTHONPATH=$(OTHER_SPARK)) $(PY)
+SPARK := $(WITH_SPARK) -m deploy.spark
+STORES := $(PY) -m deploy.stores
+ON_SPARK := trap '$(SPARK) stop' EXIT; trap 'exit 130' HUP INT TERM; $(SPARK) start >/dev/null &&
+ON_STORES := trap '$(STORES) stop' EXIT; trap 'exit 130' HUP INT TERM; $(STORES) start >/dev/null &&
+
+.PHONY: spark-start spark-stop stores-start stores-stop
+.PHONY: test-spark test-spark-faults test-stores bench-spark
+
+spark-start spark-stop: spark-%: $(READY) $(OTHER_SPARK)
+	@$(SPARK) $*
+
+stores-start stores-stop: stores-%: $(READY)
+	@$(STORES) $*
+
+test-spark: $(READY) $(OTHER_SPARK)
+	$(ON_SPARK) $(WITH_SPARK) -m pytest -m "spark or s3" tests/spark tests/cloud
+
+test-spark-faults: $(READY) $(OTHER_SPARK)
+	$(ON_SPARK) $(WITH_SPARK) -m pytest -m spark_faults tests/spark
+
+test-stores: $(READY)
+	$(ON_STORES) $(PY) -m pytest -m "s3 or stores" tests/cloud
+
+bench-spark: $(READY) $(OTHER_SPARK)
+	$(WITH_SPARK) -m benchmarks.spark
+
+$(abspath $(VENV))/pyspark-%: | $(READY)
+	$(PY) -m pip install --quiet --disable-pip-version-check --target $@ pyspark==$*

@@ -1,0 +1,112 @@
+"""Builds a Spark job from our tasks, follows it, and cancels it if the driver gives up."""
+
+import contextlib
+import re
+import sys
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from typing import Any
+
+from pipeline.engines.base import Progress
+from pipeline.engines.remote import archive, pack
+from pipeline.engines.remote.assignment import Assignment
+from pipeline.engines.spark import executor
+from pipeline.engines.spark.sessions import Session
+from pipeline.errors import WedgeflowError
+from pipeline.native.places import trusted_directories
+from pipeline.records import Batch
+from pipeline.storage import absolute
+from pipeline.storage.objects.credentials import portable_variables
+
+_POLL_SECONDS = 0.5
+_CANCEL_SECONDS = 15
+# In the order in which they are worth showing.
+_CAUSES = (
+    rf"RuntimeError: {executor.FAILED}(.+)",
+    r"most recent failure: .*?\): (?:[\w.]+Exception: )?(?!Traceback)(.+)",
+    r"^(?:Caused by)?: (?:[\w.]+: )?(.+)",
+    r"(.+)\s*\Z",
+)
+
+
+class SparkJob:
+    def __init__(self, session: Session, work: Assignment, given_archive: str | None) -> None:
+        self._session, self._work = session, work
+        self.name = f"wedgeflow-{uuid.uuid4().hex[:16]}"
+        self._python = sys.executable
+        if not session.is_local:
+            self._python = f"./{session.ship(_local_archive(given_archive))}/spark-python"
+
+    def stage(self, frame: Any, task: executor.Task) -> Any:
+        """The frame of `executor.COLUMNS` that tasks make of another."""
+        arguments = task, self._work, portable_variables()
+
+        def wedgeflow(batches: Iterator[Batch]) -> Iterator[Batch]:
+            return executor.run(*arguments, batches)
+
+        return self._session.mapped(frame, wedgeflow, executor.COLUMNS, self._python)
+
+    def reports(self, last_stage: Any, tasks: int | None, progress: Progress) -> list[bytes]:
+        """Run it. Nothing but the tasks' reports comes back."""
+        session, title = self._session, " ".join(["wedgeflow", *self._work.job.title.split()])
+        values = last_stage.select("value")
+        running = _in_a_thread(lambda: session.collect(values, self.name, title, self._python))
+        try:
+            while wait([running], _POLL_SECONDS).not_done:
+                done = session.progress(self.name)
+                status = f"{min(done, tasks):,} of {tasks:,} tasks" if tasks else f"{done:,} tasks"
+                progress.update(min(0.99, done / tasks) if tasks else 0, status)
+                self._work.failures.check()
+        except BaseException:
+            self._cancel(running)
+            raise
+        return [bytes(row[0]) for row in running.result()]
+
+    def _cancel(self, running: Future[Any]) -> None:
+        """Spark cancels only what has been submitted, so it is asked until the job has ended."""
+        with contextlib.suppress(Exception):  # Spark itself may have gone
+            for _ in range(int(_CANCEL_SECONDS / _POLL_SECONDS)):
+                self._session.cancel(self.name)
+                if wait([running], _POLL_SECONDS).done:
+                    return
+
+
+@contextlib.contextmanager
+def plain_errors(title: str) -> Iterator[None]:
+    """Spark's errors come with pages of Java's stack."""
+    try:
+        yield
+    except Exception as error:
+        if type(error).__module__.partition(".")[0] not in ("pyspark", "py4j", "grpc"):
+            raise
+        found = (re.findall(pattern, str(error), re.MULTILINE) for pattern in _CAUSES)
+        cause = next(filter(None, found), ["it gave no reason"])[-1]
+        raise WedgeflowError(
+            f"Spark failed in {' '.join(title.split())}: {cause[:500].rstrip('.')}. The same "
+            "command goes on from this phase."
+        ) from error
+
+
+def _local_archive(given: str | None) -> str:
+    """Spark may lack a client for the store of a given one, so it gets a local copy."""
+    if not (cache := next(trusted_directories(), None)):
+        raise WedgeflowError("There is no place for the nodes' Python. Set WEDGEFLOW_CACHE.")
+    if given:
+        return archive.copy(absolute(given), str(cache))
+    return archive.create(f"{cache}/{pack.name()}")
+
+
+def _in_a_thread(call: Callable[[], Any]) -> Future[Any]:
+    """One that cannot keep the process from ending."""
+    future: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future

@@ -1,0 +1,78 @@
+"""Makes an output appear whole or not at all, even if two runs make it at once.
+
+Where there are directories, that takes one rename. On an object store the parts, whose names are
+unique, go straight to their place. They count for nothing until a manifest lists them, and the
+store accepts only the first manifest.
+"""
+
+import contextlib
+import uuid
+
+from pipeline import documents
+from pipeline.storage import store_for
+from pipeline.storage.base import side_by_side
+from pipeline.storage.files import read_bytes, write_bytes
+from pipeline.storage.output import FORMAT, MANIFEST, PART_NAME, Manifest, Output
+
+UNFINISHED = "_temporary"  # as Hadoop and Spark mark a directory whose files are still arriving
+
+
+def place_for_parts(staging: str, path: str | None) -> str:
+    """Where a job writes the parts for an output at `path`; with None, out of everyone's sight."""
+    return path if path and not store_for(path).has_directories else f"{staging}/job/parts"
+
+
+def commit(parts: str, path: str, manifest: Manifest) -> None:
+    """Turn a directory of parts into the output at `path`, unless another run got there first."""
+    content, store = documents.to_json(manifest, FORMAT).encode(), store_for(path)
+    if store.has_directories:
+        return _by_renaming(parts, path, content)
+    if parts != path:
+        write_bytes(f"{path}/{UNFINISHED}", b"")
+        side_by_side(
+            lambda p: store.rename(f"{parts}/{p.name}", f"{path}/{p.name}"), manifest.parts
+        )
+    return _remove_strays(_by_manifest(path, content))
+
+
+def _by_renaming(parts: str, path: str, manifest: bytes) -> None:
+    store = store_for(path)
+    with store.create(f"{parts}/{MANIFEST}") as file:
+        file.write(manifest)
+    while True:
+        try:
+            return store.rename(parts, path)
+        except FileExistsError:
+            if Output.find(path):
+                return None
+        damaged = f"{parts}-{uuid.uuid4().hex}"
+        try:
+            store.rename(path, damaged)
+        except FileNotFoundError:
+            continue
+        store.remove(damaged)
+
+
+def _by_manifest(path: str, manifest: bytes) -> Output:
+    """The output that has won."""
+    file = f"{path}/{MANIFEST}"
+    while True:
+        try:
+            write_bytes(file, manifest, replace=False)
+            return Output.open(path)
+        except FileExistsError:
+            with contextlib.suppress(FileNotFoundError):
+                rival = read_bytes(file)
+                if output := Output.find(path):
+                    return output
+                if read_bytes(file) == rival:  # it is damaged, and nobody has mended it meanwhile
+                    store_for(path).remove(file)
+
+
+def _remove_strays(output: Output) -> None:
+    """The parts of runs and attempts that have lost, or were killed."""
+    store, kept = store_for(output.path), {part.name for part in output.manifest.parts}
+    names = {entry.name for entry in store.children(output.path)} - kept
+    strays = [*filter(PART_NAME.fullmatch, names)]
+    for group in (strays, [*names & {UNFINISHED}]):  # the mark goes last
+        side_by_side(store.remove, [f"{output.path}/{name}" for name in group])

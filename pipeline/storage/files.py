@@ -1,0 +1,60 @@
+"""Whole files on any store."""
+
+import contextlib
+import io
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from pipeline.storage import store_for
+from pipeline.storage.base import draft_of
+
+
+def read_bytes(path: str) -> bytes:
+    local = (store := store_for(path)).os_path(path)
+    return local.read_bytes() if local else bytes(store.read(path).to_pybytes())
+
+
+def write_bytes(path: str, content: bytes, replace: bool = True, durable: bool = False) -> None:
+    """A reader sees all of it or none. With `durable`, that holds through a power cut too."""
+    store = store_for(path)
+    if not (durable and store.os_path(path)):
+        return store.put(path, io.BytesIO(content), replace)
+    with store.create(draft := draft_of(path)) as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    return os.replace(draft, path)
+
+
+def move_in(file: Path, path: str) -> None:
+    """Put a local file in the place of another. If that is local, they must share a disk."""
+    if local := store_for(path).os_path(path):
+        local.parent.mkdir(parents=True, exist_ok=True)
+        file.replace(local)
+    else:
+        with open(file, "rb") as content:
+            store_for(path).put(path, content)
+
+
+@contextlib.contextmanager
+def mirrored(directory: str) -> Iterator[Path]:
+    """A local directory whose new files end up in the given one, for those who need a `Path`."""
+    if local := store_for(directory).os_path(directory):
+        yield local
+        return
+    with tempfile.TemporaryDirectory(prefix="wedgeflow-") as scratch:
+        yield Path(scratch)
+        for file in filter(Path.is_file, Path(scratch).rglob("*")):
+            move_in(file, f"{directory}/{file.relative_to(scratch)}")
+
+
+def parent_of(path: str) -> str:
+    """The root of a store is its own parent.
+
+    >>> parent_of("s3://data/edges"), parent_of("s3://data"), parent_of("/edges")
+    ('s3://data', 's3://data', '/')
+    """
+    parent = path.rpartition("/")[0]
+    return path if parent.endswith(":/") else parent or "/"

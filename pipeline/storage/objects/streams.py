@@ -1,0 +1,123 @@
+"""Objects as Python's streams."""
+
+import errno
+import io
+import os
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from pipeline.storage.base import Entry
+from pipeline.storage.objects.calls import call
+from pipeline.storage.objects.library import obstore
+
+_LEAST_PIECE, _USUAL_PIECE, _LARGEST_PIECE = 64 << 10, 1 << 20, 8 << 20
+_MOST_AHEAD = 4  # pieces
+_ONE_REQUEST_BYTES = 24 << 20  # more than nearly every part has
+_CHUNK_BYTES = 16 << 20  # of a larger upload, which may have 10,000 of them
+
+
+def ranged(file: Entry, start: int, stop: int) -> memoryview:
+    """Some bytes of that very version of an object."""
+    tag = file.version if file.version.startswith('"') else None  # a weak one never matches
+    options = {"range": (start, stop), **({"if_match": tag} if tag else {})}
+    return memoryview(call(file.path, lambda bucket, key: bucket.get(key, options=options).bytes()))
+
+
+class Reader(io.RawIOBase):
+    """Reads by ranges. The longer it is read in order, the more of them it fetches ahead."""
+
+    def __init__(self, file: Entry) -> None:
+        self._file, self._threads = file, ThreadPoolExecutor(_MOST_AHEAD)
+        self._coming: deque[Future[memoryview]] = deque()
+        self._ready = memoryview(b"")
+        self._at = self._since = self._asked = 0  # the position, the last seek's, the requests' end
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        at = offset + (0, self._at, self._file.size)[whence]
+        if at < 0:
+            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL), self._file.path)
+        if 0 <= at - self._at <= len(self._ready):
+            self._ready = self._ready[at - self._at :]
+        else:
+            self._coming.clear()
+            self._ready, self._since, self._asked = memoryview(b""), at, at
+        self._at = at
+        return at
+
+    def readinto(self, buffer: Any) -> int:
+        target = memoryview(buffer).cast("B")
+        if not self._ready and self._at < self._file.size:
+            self._ask(len(target))
+            self._ready = self._coming[0].result()
+            self._coming.popleft()
+        count = min(len(target), len(self._ready))
+        target[:count], self._ready = self._ready[:count], self._ready[count:]
+        self._at += count
+        return count
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        super().close()
+
+    def _ask(self, wanted: int) -> None:
+        """What is fetched in vain stays below a quarter of what is read."""
+        run = self._at - self._since
+        piece = min(max(wanted, _LEAST_PIECE, min(run, _USUAL_PIECE), run // 16), _LARGEST_PIECE)
+        pieces = min(1 + run // (4 * piece), _MOST_AHEAD)
+        while len(self._coming) < pieces and self._asked < self._file.size:
+            start, self._asked = self._asked, min(self._asked + piece, self._file.size)
+            self._coming.append(self._threads.submit(ranged, self._file, start, self._asked))
+
+
+class Writer:
+    """The object appears when this is closed, and not at all if its `with` block fails.
+
+    Only a small one can refuse to replace another.
+    """
+
+    def __init__(self, path: str, replace: bool) -> None:
+        self._path, self._mode = path, "overwrite" if replace else "create"
+        self._held, self.closed = bytearray(), False
+        self._upload: Any = None
+
+    def write(self, content: Any) -> int:
+        self._held += memoryview(content).cast("B")
+        if len(self._held) > _ONE_REQUEST_BYTES and self._mode == "overwrite":
+            call(self._path, self._send_held, uploads=True)
+        return len(content)
+
+    def flush(self) -> None:
+        """Nobody can see an object before its end."""
+
+    def close(self) -> None:
+        if not self.closed:
+            self.closed = True
+            call(self._path, self._finish, uploads=len(self._held) > _USUAL_PIECE)
+
+    def __enter__(self) -> "Writer":
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self.closed |= failure is not None
+        self.close()
+
+    def _send_held(self, bucket: Any, key: str) -> None:
+        self._upload = self._upload or obstore().open_writer(
+            bucket, key, buffer_size=_CHUNK_BYTES, max_concurrency=2
+        )
+        self._upload.write(self._held)
+        self._held = bytearray()
+
+    def _finish(self, bucket: Any, key: str) -> None:
+        if self._upload:
+            self._send_held(bucket, key)
+            self._upload.close()
+        else:
+            bucket.put(key, self._held, mode=self._mode, use_multipart=False)
