@@ -11,6 +11,7 @@ import tasks
 import wedgeflow
 from benchmarks import accuracy, files, library, paper, rivals, scale, startup, tradeoff
 from benchmarks.measure import scratch
+from benchmarks.tables import print_table
 from pipeline.native.precompile import compile_all
 
 BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
@@ -31,23 +32,6 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
 }
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float) and abs(value) < 1000:
-        return f"{value:.3g}"
-    return f"{value:,.0f}" if isinstance(value, int | float) else str(value)
-
-
-def _print_table(rows: Iterable[dict[str, Any]]) -> None:
-    """A row with other columns than the one before starts a new table."""
-    columns: list[str] = []
-    for row in rows:
-        if list(row) != columns:
-            columns = list(row)
-            rules = ("---" if isinstance(value, str) else "--:" for value in row.values())
-            print(f"\n| {' | '.join(columns)} |\n|{'|'.join(rules)}|")
-        print(f"| {' | '.join(map(_cell, row.values()))} |", flush=True)
-
-
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"No such benchmark: {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
@@ -57,7 +41,7 @@ def main(names: list[str]) -> None:
         compile_all(unwanted)
     for name in names or BENCHMARKS:
         print(f"\n## {name}", flush=True)
-        _print_table(BENCHMARKS[name]())
+        print_table(BENCHMARKS[name]())
 
 
 if __name__ == "__main__":

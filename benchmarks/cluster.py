@@ -17,7 +17,7 @@ from pathlib import Path
 
 from benchmarks.measure import WEDGEFLOW
 from deploy.cluster.cluster import Cluster
-from deploy.cluster.layout import ClusterError
+from deploy.processes import ClusterError
 from pipeline.storage import store_for
 
 SCALES = (17, 20, 22, 23)

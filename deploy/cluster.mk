@@ -1,20 +1,25 @@
 # A real Hadoop on this machine's loopback interface. Needs JDK 17 and Maven; see docs/hadoop.md.
-CLUSTER := $(PY) -m deploy.cluster
-ON_CLUSTER := trap '$(CLUSTER) stop' EXIT; trap 'exit 130' HUP INT TERM; $(CLUSTER) start &&
+KIND := plain
+CLUSTER = $(PY) -m deploy.cluster --kind $(KIND)
+ON_CLUSTER = trap '$(CLUSTER) stop' EXIT; trap 'exit 130' HUP INT TERM; $(CLUSTER) start &&
 
-.PHONY: cluster-start cluster-stop test-cluster test-cluster-faults bench-cluster
+.PHONY: cluster-start cluster-stop bench-cluster test-cluster test-cluster-faults
+.PHONY: test-cluster-secure test-cluster-ha test-cluster-kerberos
 
-cluster-start: $(READY)
-	@$(CLUSTER) start
-
-cluster-stop: $(READY)
-	@$(CLUSTER) stop
+cluster-start cluster-stop: cluster-%: $(READY)
+	@$(CLUSTER) $*
 
 test-cluster: $(READY)
 	$(ON_CLUSTER) $(PY) -m pytest -m cluster tests/cluster
 
 test-cluster-faults: $(READY)
 	$(ON_CLUSTER) $(PY) -m pytest -m faults tests/cluster
+
+test-cluster-secure: test-cluster-ha test-cluster-kerberos
+
+test-cluster-ha test-cluster-kerberos: KIND = $(@:test-cluster-%=%)
+test-cluster-ha test-cluster-kerberos: $(READY)
+	$(ON_CLUSTER) $(PY) -m pytest -m secure tests/cluster/test_$(KIND).py
 
 bench-cluster: $(READY)
 	$(ON_CLUSTER) $(PY) -m benchmarks.cluster

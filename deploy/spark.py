@@ -113,7 +113,6 @@ class Spark:
             "SPARK_HOME": str(_home()),
             "SPARK_SCALA_VERSION": next(_home().glob("jars/spark-core_*")).name[11:15],
             "SPARK_DAEMON_JAVA_OPTS": _QUICK_START,
-            "SPARK_DAEMON_MEMORY": "256m",
             "SPARK_LOCAL_DIRS": str(self._state / "local"),
             # So that a client without credentials fails, and asks no metadata service.
             "AWS_EC2_METADATA_DISABLED": "true",

@@ -19,6 +19,10 @@ class MissingInput(InputError):
     """Nothing is there, at least not yet: a nightly run waits for it."""
 
 
+class UnfinishedInput(MissingInput):
+    """It is there, but its writer has not closed it."""
+
+
 class DamagedOutput(WedgeflowError):
     """A stored part was missing or failed its checksum. Its phase now counts as unfinished."""
 

@@ -18,7 +18,7 @@ from pipeline.phases import (
     p1e_upward_degrees,
 )
 from pipeline.phases.base import Phase
-from pipeline.readers import sources
+from pipeline.readers import fingerprints, sources
 from pipeline.settings import Scope
 from pipeline.storage.output import Output
 from tasks.base import takes
@@ -41,7 +41,7 @@ class Phase0Clean(PhaseTask):
                 plan = readers.plan(files, self.settings.read_options)
                 if readers.reads_as_described(plan, stored.manifest.notes["description"]):
                     return 1
-            return f"{self.label.version} {sources.arrangement(files)}"
+            return f"{self.label.version} {fingerprints.arrangement(files)}"
         return self.label.version
 
     @contextlib.contextmanager

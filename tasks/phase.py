@@ -17,7 +17,7 @@ from pipeline.engines.execute import execute
 from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
 from pipeline.phases.base import Label, Phase
-from pipeline.readers import sources
+from pipeline.readers import fingerprints
 from pipeline.settings import Scope, Settings
 from pipeline.storage import absolute
 from pipeline.storage.committing import commit
@@ -59,10 +59,11 @@ class GraphTask(EngineTask):
 
     @classmethod
     def completed(cls, values: dict[str, Any], settings: Settings) -> dict[str, Any]:
-        known = values["fingerprint"] or sources.fingerprint(
-            values["inputs"], settings.read_options
+        work = absolute(settings.work)
+        known = values["fingerprint"] or fingerprints.fingerprint_within(
+            work, values["inputs"], settings.read_options
         )
-        return {**values, "fingerprint": known, "work": absolute(settings.work)}
+        return {**values, "fingerprint": known, "work": work}
 
     def phase_task(self, kind: type[Kind], **changes: Any) -> Kind:
         """Like `clone`. The phases of one run are shared, and so are their paths."""
@@ -82,7 +83,7 @@ class GraphTask(EngineTask):
         return Workspace(f"{self.work}/{self.fingerprint}")
 
     def check_input_unchanged(self) -> None:
-        sources.check_unchanged(self.inputs, self.settings.read_options, self.fingerprint)
+        fingerprints.check_unchanged(self.inputs, self.settings.read_options, self.fingerprint)
 
     def determinants(self) -> dict[str, Any]:
         """Everything besides the input that the output depends on."""

@@ -20,8 +20,8 @@ class TaskProgress:
 
     _last_link = ""
 
-    def __init__(self, task: Any, show: Callable[[float, str], None]) -> None:
-        self._task, self._show = task, show
+    def __init__(self, task: Any, title: str, show: Callable[[float, str], None]) -> None:
+        self._task, self._phase, self._show = task, title.split()[0], show
         self._told, self._counters = 0.0, ""
 
     def update(self, fraction: float, status: str) -> None:
@@ -33,12 +33,12 @@ class TaskProgress:
 
     def link(self, tracking_url: str) -> None:
         if tracking_url != TaskProgress._last_link:  # Spark has one for all phases
-            log.info("Tracking URL: %s", tracking_url)
+            log.info("%s: Tracking URL: %s", self._phase, tracking_url)
         TaskProgress._last_link = tracking_url
         self._tell("set_tracking_url", tracking_url)
 
     def finished(self, summary: str, counters: dict[str, dict[str, int]]) -> None:
-        log.info("%s", summary)
+        log.info("%s: %s", self._phase, summary)
         lines = (f"\n{name} = {n:,}" for group in counters.values() for name, n in group.items())
         self._counters += f"\n\n{summary}{''.join(lines)}"
 
@@ -51,7 +51,7 @@ class TaskProgress:
 def reporting(task: Any, title: str) -> Iterator[TaskProgress]:
     started = time.perf_counter()
     with (_bar if bars.get() else _lines)(title) as show:
-        progress = TaskProgress(task, show)
+        progress = TaskProgress(task, title, show)
         progress.update(0, "starting")
         yield progress
         seconds = time.perf_counter() - started

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import datetime
+import logging
 import os
 import time
 from collections.abc import Iterator
@@ -95,6 +96,12 @@ class Report(GraphTask):
         directory.try_writing(self.out)
         with self.workspace.in_use(self.inputs):
             yield
+
+    def announce_reuse(self) -> None:
+        if progress.log.isEnabledFor(logging.INFO):
+            finished = " ".join(task.label.number for task in self.phases if task.complete())
+            if finished:
+                progress.log.info("Reused phases %s.", finished)
 
     def run(self) -> Iterator[list[PhaseTask]] | None:
         if self.precision:

@@ -12,7 +12,7 @@ import wedgeflow
 from wedgeflow import cli
 
 ENGINE_FLAGS = """--engine --workers --reducers --memory --scheduler-url --queue --container-memory
-    -D --jobconf --archive"""
+    -D --jobconf --archive --client-phases --no-client-phases"""
 FLAGS = {
     "run": f"""{ENGINE_FLAGS} --out --work --name --json --report --no-report -k --samples --error
         --confidence --tau --omega --single-bin --seed --estimator --exact --skip-2b --skip-3a

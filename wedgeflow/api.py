@@ -71,6 +71,7 @@ def run(given: Given, settings: Settings) -> tuple[Profile, RunRecord]:
         task = Report.with_settings(settings, inputs=paths, started=started)
         try:
             with task.reserved(), _studio(settings):
+                task.announce_reuse()
                 runner.build(task, settings.scheduler_url)
                 return task.result(), RunRecord.load(task.out)
         except InputError as error:

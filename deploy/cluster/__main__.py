@@ -1,22 +1,23 @@
 """`python -m deploy.cluster start`, and `stop`. Needs only the standard library."""
 
 import argparse
-import sys
 
+from deploy import command
 from deploy.cluster.cluster import Cluster
 from deploy.cluster.daemons import NAMES
-from deploy.cluster.layout import ClusterError
+from deploy.cluster.layout import KINDS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m deploy.cluster")
+    parser.add_argument("--kind", choices=KINDS, default="plain")
     actions = parser.add_subparsers(dest="action", required=True)
     actions.add_parser("start", help="start the daemons that do not run; print the client's setup")
     actions.add_parser("stop", help="end the daemons and their containers")
     actions.add_parser("kill", help="kill -9 one daemon").add_argument("daemon", choices=NAMES)
     arguments = parser.parse_args()
 
-    cluster = Cluster()
+    cluster = Cluster(arguments.kind)
     if arguments.action == "stop":
         cluster.stop()
     elif arguments.action == "kill":
@@ -25,12 +26,8 @@ def main() -> None:
         cluster.start()
         print(f"# HDFS: {cluster.layout.url}")
         print(f"# YARN: http://{cluster.layout.address('resourcemanager-web')}")
-        for name, value in cluster.layout.variables().items():
-            print(f"export {name}={value}")
+        command.export(cluster.layout.variables())
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (ClusterError, OSError) as error:
-        sys.exit(str(error))
+    command.run(main)

@@ -1,15 +1,14 @@
-"""Where a cluster keeps its files, and the ports it listens on."""
+"""What a cluster consists of, where it keeps its files, and the ports it listens on."""
 
-import contextlib
 import os
-import re
-import socket
-from dataclasses import dataclass
 from pathlib import Path
 
-HOST = "127.0.0.1"
-_FIRST_PORT = 19000
-_DEFAULT_ROOT = Path(__file__).resolve().parents[2] / ".cluster"
+from deploy import processes
+from deploy.processes import HOST, Ports
+
+# "ha" has two NameNodes, and "kerberos" a KDC. Each kind has its own files and ports.
+KINDS = {"plain": 19000, "ha": 19100, "kerberos": 19200}
+NAME_SERVICE = "graphs"
 
 # In the order of their ports.
 _SERVICES = (
@@ -28,83 +27,50 @@ _SERVICES = (
     "historyserver",
     "historyserver-web",
     "historyserver-admin",
+    "namenode2",
+    "namenode2-web",
+    "kdc",
 )
 
 
-class ClusterError(Exception):
-    """The message names the cause and the remedy."""
-
-
-@dataclass(frozen=True)
 class Layout:
-    root: Path
-    first_port: int
-
-    @staticmethod
-    def find() -> "Layout":
-        """The cluster in $WEDGEFLOW_CLUSTER or this checkout, on the ports of its last start."""
-        root = Path(os.environ.get("WEDGEFLOW_CLUSTER") or _DEFAULT_ROOT).resolve()
-        if not re.fullmatch(r"/[\w./+-]+", str(root), re.ASCII):
-            raise ClusterError(
-                f"{root}: YARN's launch scripts need a path without spaces or special characters. "
-                "Set WEDGEFLOW_CLUSTER to such a directory."
-            )
-        layout = Layout(root, _FIRST_PORT)
-        return (
-            Layout(root, int(layout.port_file.read_text())) if layout.port_file.exists() else layout
-        )
-
-    def on_free_ports(self) -> "Layout":
-        """The same ports if they are free, else the next that are."""
-        for first in range(self.first_port, self.first_port + 1000, len(_SERVICES)):
-            with contextlib.suppress(OSError):
-                for port in range(first, first + len(_SERVICES)):
-                    socket.create_server((HOST, port)).close()
-                return Layout(self.root, first)
-        raise ClusterError(f"There are no {len(_SERVICES)} free ports from {self.first_port} up.")
+    def __init__(self, kind: str = "plain") -> None:
+        self.kind, root = kind, processes.root()
+        self.software = root / "software"  # the jars, and what is built from them
+        self.state = root / ("state" if kind == "plain" else kind)  # configuration, data and logs
+        self.ports = Ports(self.state, _SERVICES, KINDS[kind])
+        self.home = self.state / "hadoop"  # what HADOOP_HOME points to
+        self.conf = self.home / "etc/hadoop"  # the client's
+        self.node_conf = self.home / "etc/node"  # the daemons' and the containers'
+        self.launcher = self.home / "bin/hadoop"
+        self.kerberos = self.state / "kdc"
+        # Production clusters go by host names, for which Hadoop names its tokens otherwise.
+        self.host = HOST if kind == "plain" else "localhost"
 
     @property
-    def state(self) -> Path:
-        """Configuration, data, logs and process ids."""
-        return self.root / "state"
-
-    @property
-    def software(self) -> Path:
-        """The jars, and what is built from them."""
-        return self.root / "software"
-
-    @property
-    def port_file(self) -> Path:
-        return self.state / "port"
-
-    @property
-    def home(self) -> Path:
-        """What HADOOP_HOME points to."""
-        return self.state / "hadoop"
-
-    @property
-    def conf(self) -> Path:
-        return self.home / "etc/hadoop"
-
-    @property
-    def launcher(self) -> Path:
-        return self.home / "bin/hadoop"
+    def namenodes(self) -> tuple[str, ...]:
+        return ("namenode", "namenode2") if self.kind == "ha" else ("namenode",)
 
     @property
     def url(self) -> str:
-        return f"hdfs://{self.address('namenode')}"
-
-    def port(self, service: str) -> int:
-        return self.first_port + _SERVICES.index(service)
+        return f"hdfs://{NAME_SERVICE if self.kind == 'ha' else self.address('namenode')}"
 
     def address(self, service: str) -> str:
-        return f"{HOST}:{self.port(service)}"
+        return f"{self.host}:{self.ports[service]}"
 
     def variables(self) -> dict[str, str]:
         """What a client needs in its environment."""
-        return {"HADOOP_HOME": str(self.home), "HADOOP_CONF_DIR": str(self.conf)}
+        found = {"HADOOP_HOME": self.home, "HADOOP_CONF_DIR": self.conf}
+        if self.kind == "kerberos":
+            # Not the usual place for tickets, where containers would find them.
+            found |= {"KRB5_CONFIG": self.kerberos / "krb5.conf", "KRB5CCNAME": self.tickets}
+        return {name: str(path) for name, path in found.items()}
+
+    @property
+    def tickets(self) -> Path:
+        return self.kerberos / "tickets"
 
     def environment(self) -> dict[str, str]:
         """This process's environment, with any other Hadoop replaced by this one."""
-        kept = {k: v for k, v in os.environ.items() if not k.startswith(("HADOOP_", "YARN_"))}
-        return kept | self.variables()
+        others = ("HADOOP_", "YARN_", "KRB5")
+        return {k: v for k, v in os.environ.items() if not k.startswith(others)} | self.variables()

@@ -2,33 +2,49 @@
 
 import os
 
-from deploy.cluster.layout import HOST, Layout
+from deploy.cluster import production
+from deploy.cluster.layout import Layout
 from deploy.cluster.software import jdk
 
 Properties = dict[str, object]
 
+INCLUDE = "include"  # in place of a property's name; its value is a file
+
 _CONTAINER_MB = 2048
-_MASTER_MB = 512
+_MASTER_MB = 768
+_MASTER_JVM = "-Xmx256m -XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=48m"
 
 
-def site_files(layout: Layout) -> dict[str, Properties]:
-    return {
+def site_files(layout: Layout, for_client: bool) -> dict[str, Properties]:
+    files = {
         "core-site.xml": _core(layout),
         "hdfs-site.xml": _hdfs(layout),
         "yarn-site.xml": _yarn(layout),
         "mapred-site.xml": _mapreduce(layout),
         "capacity-scheduler.xml": _queues(),
     }
+    if layout.kind == "kerberos":
+        for name, more in production.kerberos(layout).items():
+            files[name] |= more
+    if layout.kind == "ha":
+        files["name-services.xml"] = production.name_services(layout, for_client)
+        files["hdfs-site.xml"][INCLUDE] = "name-services.xml"
+        files["core-site.xml"] |= production.PRIVATE if for_client else {}
+    return files
 
 
-def datanode(layout: Layout, name: str) -> Properties:
-    """What differs between the DataNodes."""
-    return {
-        "dfs.datanode.data.dir": layout.state / name,
-        "dfs.datanode.address": layout.address(name),
-        "dfs.datanode.http.address": layout.address(f"{name}-web"),
-        "dfs.datanode.ipc.address": layout.address(f"{name}-ipc"),
-    }
+def of_daemon(layout: Layout, name: str) -> Properties:
+    """What differs between the DataNodes, or between the NameNodes."""
+    if name.startswith("datanode"):
+        return {
+            "dfs.datanode.data.dir": layout.state / name,
+            "dfs.datanode.address": layout.address(name),
+            "dfs.datanode.http.address": layout.address(f"{name}-web"),
+            "dfs.datanode.ipc.address": layout.address(f"{name}-ipc"),
+        }
+    if name.startswith("namenode") and layout.kind == "ha":
+        return {"dfs.ha.namenode.id": name, "dfs.namenode.name.dir": (layout.state / name).as_uri()}
+    return {}
 
 
 def _core(layout: Layout) -> Properties:
@@ -43,7 +59,7 @@ def _hdfs(layout: Layout) -> Properties:
     return {
         "dfs.namenode.name.dir": (layout.state / "namenode").as_uri(),
         "dfs.namenode.http-address": layout.address("namenode-web"),
-        "dfs.datanode.hostname": HOST,
+        "dfs.datanode.hostname": layout.host,
         "dfs.replication": 2,
         "dfs.blocksize": 16 << 20,  # so that a small graph has several blocks
         "dfs.heartbeat.interval": 1,
@@ -64,7 +80,7 @@ def _yarn(layout: Layout) -> Properties:
     tasks = max(2, min(os.cpu_count() or 2, 8))
     manager, node = "yarn.resourcemanager", "yarn.nodemanager"
     return {
-        f"{manager}.hostname": HOST,
+        f"{manager}.hostname": layout.host,
         f"{manager}.address": layout.address("resourcemanager"),
         f"{manager}.webapp.address": layout.address("resourcemanager-web"),
         f"{manager}.scheduler.address": layout.address("resourcemanager-scheduler"),
@@ -73,7 +89,7 @@ def _yarn(layout: Layout) -> Properties:
         f"{manager}.nodemanagers.heartbeat-interval-ms": 100,
         f"{manager}.connect.retry-interval.ms": 500,
         f"{manager}.connect.max-wait.ms": 60_000,
-        f"{node}.hostname": HOST,
+        f"{node}.hostname": layout.host,
         f"{node}.address": layout.address("nodemanager"),
         f"{node}.webapp.address": layout.address("nodemanager-web"),
         f"{node}.localizer.address": layout.address("nodemanager-localizer"),
@@ -83,7 +99,6 @@ def _yarn(layout: Layout) -> Properties:
         f"{node}.env-whitelist": "JAVA_HOME,HADOOP_CONF_DIR,PATH,LANG",
         # A finished job's application master lingers while the next one starts.
         f"{node}.resource.memory-mb": tasks * _CONTAINER_MB + 3 * _MASTER_MB,
-        f"{node}.vmem-check-enabled": "false",
         f"{node}.disk-health-checker.max-disk-utilization-per-disk-percentage": 100,
         f"{node}.localizer.cache.target-size-mb": 2048,
         "yarn.scheduler.minimum-allocation-mb": 128,
@@ -93,16 +108,16 @@ def _yarn(layout: Layout) -> Properties:
 
 
 def _mapreduce(layout: Layout) -> Properties:
-    options, master = f"@{layout.conf}/jvm.options", "yarn.app.mapreduce.am"
+    options, master = f"@{layout.node_conf}/jvm.options", "yarn.app.mapreduce.am"
     return {
         "mapreduce.framework.name": "yarn",
-        "mapreduce.shuffle.port": layout.port("shuffle"),
-        "mapreduce.application.classpath": layout.conf,  # the jars are named in jvm.options
+        "mapreduce.shuffle.port": layout.ports["shuffle"],
+        "mapreduce.application.classpath": layout.node_conf,  # the jars are named in jvm.options
         "mapreduce.admin.map.child.java.opts": options,
         "mapreduce.admin.reduce.child.java.opts": options,
         "mapreduce.admin.user.env": f"JAVA_HOME={jdk()}",
-        f"{master}.admin-command-opts": f"{options} @{layout.conf}/server.options",
-        f"{master}.command-opts": "-Xmx256m",
+        f"{master}.admin-command-opts": f"{options} @{layout.node_conf}/server.options",
+        f"{master}.command-opts": _MASTER_JVM,
         f"{master}.resource.mb": _MASTER_MB,
         f"{master}.scheduler.heartbeat.interval-ms": 100,
         "mapreduce.am.max-attempts": 2,

@@ -5,15 +5,15 @@ import functools
 import glob
 import os
 import shutil
-import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
-from deploy.cluster.layout import ClusterError
+from deploy.processes import ClusterError, run
 
 _POM = Path(__file__).with_name("pom.xml")
 _AGENT = Path(__file__).with_name("Loopback.java")
+_STAND_IN = Path(__file__).with_name("SecureIOUtils.java")
 _ASM = "--add-exports=java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED"
 _JDK_PLACES = ("/usr/lib/jvm/*", "/opt/*", "/Library/Java/JavaVirtualMachines/*/Contents/Home")
 
@@ -41,7 +41,7 @@ class Software:
 
     def install(self) -> None:
         """Fetch and build whatever is missing or out of date."""
-        recipe = _POM.read_text() + _AGENT.read_text() + (jdk() / "release").read_text()
+        recipe = "".join(p.read_text() for p in (_POM, _AGENT, _STAND_IN, jdk() / "release"))
         receipt = self._directory / "receipt"
         if receipt.exists() and receipt.read_text() == recipe:
             return
@@ -51,7 +51,10 @@ class Software:
         self._classes.unlink(missing_ok=True)
         shutil.rmtree(self._directory / "jars", ignore_errors=True)
         copy = ["dependency:copy-dependencies", "-DincludeScope=runtime"]
-        run(["mvn", "-q", "-B", "-f", _POM, *copy, f"-DoutputDirectory={self._directory}/jars"])
+        copy.append(f"-DoutputDirectory={self._directory}/jars")
+        run(["mvn", "-q", "-B", "-f", _POM, *copy], JAVA_HOME=str(jdk()))
+        stand_in = ["-proc:none", "-d", self._directory / "stand-in", _STAND_IN]
+        run([jdk() / "bin/javac", "-cp", self._classpath(), *stand_in])
         run([jdk() / "bin/javac", _ASM, "-d", self._directory / "agent", _AGENT])
         with zipfile.ZipFile(self._agent, "w") as jar:
             jar.writestr("META-INF/MANIFEST.MF", "Premain-Class: Loopback\n")
@@ -74,8 +77,11 @@ class Software:
             "-XX:-UsePerfData",
             "-Xms96m",
             f"-XX:SharedArchiveFile={self._classes}" if self.has_class_archive() else "",
-            f"-cp {self._classpath()}:{conf}",
+            f"-cp {self.classpath(conf)}",
         ]
+
+    def classpath(self, conf: Path, with_stand_in: bool = False) -> str:
+        return f"{self._directory}/stand-in:" * with_stand_in + f"{self._classpath()}:{conf}"
 
     def server_options(self) -> list[str]:
         """For a JVM that listens."""
@@ -96,18 +102,3 @@ class Software:
 
     def _classpath(self) -> str:
         return ":".join(map(str, self.jars()))
-
-
-def run(command: list[str | Path]) -> None:
-    """Run a tool quietly; its last lines become the error if it fails."""
-    done = subprocess.run(
-        command,
-        env=os.environ | {"JAVA_HOME": str(jdk())},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-    )
-    if done.returncode:
-        last = "\n".join(done.stdout.splitlines()[-20:])
-        raise ClusterError(f"{Path(command[0]).name} failed:\n{last}")

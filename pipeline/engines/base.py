@@ -34,6 +34,11 @@ class Job:
     inputs: tuple[Output, ...]
     task_memory: int
 
+    @property
+    def number(self) -> str:
+        """The title's first word, with which each line about this job starts."""
+        return self.title.split()[0]
+
 
 @dataclass
 class Outcome:

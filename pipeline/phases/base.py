@@ -74,6 +74,7 @@ class Phase:
     """Subclasses are frozen dataclasses of their parameters, so that they can be sent to nodes."""
 
     gathers = False  # runs as a single mapper on the client
+    is_light = False  # reads no edges, so a cluster may take longer to start it than to run it
     encoding = "arrow"  # of the output parts
 
     def scans(self) -> tuple[str, ...]:

@@ -33,6 +33,8 @@ Total = tuple[int, int, int, int]
 class WedgesPerBin(Phase):
     binning: Binning
 
+    is_light = True
+
     def scans(self) -> tuple[str, ...]:
         return (DEGREES,)
 

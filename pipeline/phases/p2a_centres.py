@@ -33,6 +33,8 @@ class Centres(Phase):
     seed: int
     kinds: Kinds
 
+    is_light = True
+
     def scans(self) -> tuple[str, ...]:
         return tuple(kind.table(DEGREES) for kind in self.kinds)
 

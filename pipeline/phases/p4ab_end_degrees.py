@@ -43,6 +43,8 @@ class EndDegrees(Phase):
     def _finds_centres(self) -> bool:
         return self.end == 1 and UPWARD in self.kinds
 
+    is_light = True
+
     def scans(self) -> tuple[str, ...]:
         return (*self._tables, DEGREES)
 

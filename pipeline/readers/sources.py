@@ -1,8 +1,7 @@
-"""Tells one input from another, and brings input to where an engine can read it."""
+"""Brings input to where an engine can read it."""
 
 import contextlib
 import dataclasses
-import re
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -10,44 +9,12 @@ from typing import Any
 import xxhash
 
 from pipeline.errors import InputError
-from pipeline.readers.files import find_files
-from pipeline.readers.side_tables import common_directory
 from pipeline.readers.streams import open_file
-from pipeline.settings.reading import ReadOptions
-from pipeline.storage import Entry, scheme_of, store_for
+from pipeline.storage import Entry, store_for
 from pipeline.storage.workspace import Workspace, digest
 
 _COPY_BYTES = 4 << 20
 _COLON = "%3A"  # HDFS allows none in a name
-
-
-def fingerprint(inputs: Sequence[str], options: ReadOptions) -> str:
-    """Changes whenever a file does, or the way in which it is read."""
-    files = find_files(inputs)
-    described: list[Any] = []
-    for scheme in sorted({scheme_of(file.path) for file in files}):
-        group = [file for file in files if scheme_of(file.path) == scheme]
-        stamps = store_for(group[0].path).stamps(group)
-        described += [(f.name, f.size, stamp) for f, stamp in zip(group, stamps, strict=True)]
-    # Defaults are left out, so that a new option leaves every fingerprint as it was.
-    chosen = {k: value for k, value in vars(options).items() if value != getattr(ReadOptions, k)}
-    return digest(described, chosen)
-
-
-def arrangement(files: Sequence[Entry]) -> str:
-    """Changes with the files' places among each other, and with the partitions that they lie in."""
-    parents = [file.path.rpartition("/")[0] + "/" for file in files]
-    common = common_directory(parents)
-    return digest(re.findall(r"/[^/]*=[^/]*", common), [path[len(common) :] for path in parents])
-
-
-def check_unchanged(inputs: Sequence[str], options: ReadOptions, expected: str) -> None:
-    with contextlib.suppress(InputError, FileNotFoundError):  # it has gone, which is a change too
-        if fingerprint(inputs, options) == expected:
-            return
-    raise InputError(
-        f"{', '.join(inputs)}: changed during the run. Run again once it is completely written."
-    )
 
 
 @contextlib.contextmanager

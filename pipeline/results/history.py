@@ -42,6 +42,7 @@ class Night:
     triangles: Estimate | None
     global_clustering: Estimate | None
     average_clustering: Estimate | None
+    format: int = FORMAT
 
 
 def file_name(graph: str) -> str:

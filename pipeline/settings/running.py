@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 
 from pipeline.settings.declaration import Scope, setting
-from pipeline.settings.values import one_of, properties, size, text, web_address, whole
+from pipeline.settings.values import one_of, properties, size, switch, text, web_address, whole
 
 # Each engine's name, and its package in `pipeline.engines`.
 ENGINES = {
@@ -50,6 +50,13 @@ class EngineOptions:
         "KEY=VALUE",
         "-D",
         repeatable=True,
+    )
+    client_phases: bool = setting(
+        True,
+        Scope.ENGINE,
+        switch,
+        "Hadoop: run small phases that read no edges on this machine.  [client-phases]",
+        negatable=True,
     )
     archive: str | None = setting(
         None, Scope.ENGINE, text, "The nodes' Python, from `wedgeflow pack`.", "PATH"

@@ -3,17 +3,27 @@
 import functools
 import importlib
 import re
+import sys
 from urllib.parse import unquote
 
 from pipeline.errors import InputError
 from pipeline.storage.base import Entry, Store
 
-__all__ = ["STORES", "Entry", "Store", "absolute", "scheme_of", "store_for", "writable"]
+__all__ = [
+    "STORES",
+    "Entry",
+    "Store",
+    "absolute",
+    "scheme_of",
+    "store_for",
+    "variables_for_tasks",
+    "writable",
+]
 
 # Each scheme's class, which loads on first use. A plain path has no scheme.
 STORES = {
     "": "local.LocalStore",
-    "hdfs": "hdfs.HdfsStore",
+    "hdfs": "hdfs.store.HdfsStore",
     **dict.fromkeys(("s3", "s3a", "gs", "abfs", "abfss"), "objects.store.ObjectStore"),
     **dict.fromkeys(("https", "http"), "objects.web.WebStore"),
 }
@@ -59,8 +69,18 @@ def writable(path: str, option: str) -> str:
     return path
 
 
+def variables_for_tasks() -> dict[str, str]:
+    """What another machine needs in its environment to reach the stores that are in use here."""
+    used = [_store(scheme) for scheme, name in STORES.items() if _module(name) in sys.modules]
+    return {name: text for store in used for name, text in store.variables_for_tasks().items()}
+
+
+def _module(store: str) -> str:
+    return f"{__name__}.{store.rpartition('.')[0]}"
+
+
 @functools.cache
 def _store(scheme: str) -> Store:
-    module, _, name = STORES[scheme].rpartition(".")
-    store: Store = getattr(importlib.import_module(f"{__name__}.{module}"), name)()
+    module = importlib.import_module(_module(STORES[scheme]))
+    store: Store = getattr(module, STORES[scheme].rpartition(".")[2])()
     return store

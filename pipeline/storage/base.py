@@ -1,7 +1,7 @@
 """What the rest of the code needs from a file system."""
 
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,9 +49,6 @@ class Store(Protocol):
     def os_path(self, path: str) -> Path | None:
         """Its name for the operating system, which can then map, lock and spill there; or None."""
 
-    def client_options(self, path: str) -> dict[str, str]:
-        """What another library that is built on Arrow's object_store needs to reach it."""
-
     def stat(self, path: str) -> Entry | None:
         """The file or directory at a path."""
 
@@ -90,6 +87,18 @@ class Store(Protocol):
 
     def stamps(self, files: Sequence[Entry]) -> list[str]:
         """For each file, a text that changes with its content, even at equal size and mtime."""
+
+    def former_stamps(self, files: Sequence[Entry]) -> Iterator[list[str] | None]:
+        """Others that format 1 may have given them. None stands for one that cannot be had now."""
+        return iter(())
+
+    def client_options(self, path: str) -> dict[str, str]:
+        """What another library that is built on Arrow's object_store needs to reach it."""
+        return {}
+
+    def variables_for_tasks(self) -> dict[str, str]:
+        """What a task on another machine needs in its environment."""
+        return {}
 
 
 def side_by_side(request: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:

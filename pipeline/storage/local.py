@@ -12,11 +12,11 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from pipeline.storage.base import Entry, draft_of
+from pipeline.storage.base import Entry, Store, draft_of
 from pipeline.storage.checksums import HASHED_BYTES, from_content
 
 
-class LocalStore:
+class LocalStore(Store):
     serves_hadoop = False
     has_directories = is_writable = True
 
@@ -25,9 +25,6 @@ class LocalStore:
 
     def os_path(self, path: str) -> Path:
         return Path(path)
-
-    def client_options(self, path: str) -> dict[str, str]:
-        return {}
 
     def stat(self, path: str) -> Entry | None:
         try:

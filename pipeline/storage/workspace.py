@@ -20,12 +20,13 @@ import xxhash
 
 from pipeline.errors import WedgeflowError
 from pipeline.storage import Entry, ignoring, lease, store_for
-from pipeline.storage.files import parent_of, write_bytes
+from pipeline.storage.files import parent_of, read_bytes, write_bytes
 
 FORMAT = 1
 MARKER = "wedgeflow.json"
 _STAGING = "staging-"
 _KEY_DIGITS = 12
+_STAMPS = 2  # the version of the fingerprints; format 1's markers name none
 
 
 def digest(*values: object) -> str:
@@ -36,6 +37,19 @@ def digest(*values: object) -> str:
 def is_output(name: str) -> bool:
     """Whether `Workspace.output` gives such names."""
     return bool(re.fullmatch(rf"\w+-[0-9a-f]{{{_KEY_DIGITS}}}", name))
+
+
+def begun_by_format_1(work: str, inputs: Sequence[str]) -> set[str]:
+    """The fingerprints under which that has analysed these paths."""
+    found, wanted = set(), {"format": FORMAT, "inputs": list(inputs)}
+    with contextlib.suppress(FileNotFoundError):
+        for entry in store_for(work).children(work):
+            with contextlib.suppress(
+                FileNotFoundError, NotADirectoryError, PermissionError, ValueError
+            ):
+                if json.loads(read_bytes(f"{entry.path}/{MARKER}")) == wanted:
+                    found.add(entry.name)
+    return found
 
 
 @dataclass(frozen=True)
@@ -61,7 +75,8 @@ class Workspace:
                 # Without directories, only the marker can tell when the workspace was last used.
                 if not (store.has_directories and store.stat(marker)):
                     ignoring.mark(self.path)
-                    write_bytes(marker, json.dumps({"format": FORMAT, "inputs": inputs}).encode())
+                    content = {"format": FORMAT, "inputs": inputs, "stamps": _STAMPS}
+                    write_bytes(marker, json.dumps(content).encode())
                 yield staging
             finally:
                 with contextlib.suppress(OSError, WedgeflowError):  # else a later run sweeps it

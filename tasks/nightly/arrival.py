@@ -5,8 +5,8 @@ import time
 from dataclasses import dataclass
 
 from pipeline import readers
-from pipeline.errors import MissingInput
-from pipeline.readers import sources
+from pipeline.errors import MissingInput, UnfinishedInput
+from pipeline.readers import fingerprints
 from pipeline.readers.files import is_marker, signs_of_writing
 from pipeline.results.history import Night
 from pipeline.storage import Entry, store_for
@@ -40,10 +40,12 @@ def inspect(graph: Graph, day: datetime.date) -> Done | Waiting | Due:
         unfinished = _unfinished(graph, day, files)
         if unfinished and not night:
             return Waiting(unfinished)
-        fingerprint = sources.fingerprint(inputs, graph.settings.read_options)
+        fingerprint = fingerprints.fingerprint(inputs, graph.settings.read_options)
+    except UnfinishedInput as error:
+        return Waiting(str(error))
     except (MissingInput, FileNotFoundError):
         return Done() if night else Waiting(f"no data at {', '.join(inputs)}")
-    if night and night.fingerprint == fingerprint:
+    if night and (night.fingerprint == fingerprint or _is_as_in_format_1(night, graph, files)):
         return Done()
     return Waiting(unfinished) if unfinished else Due(fingerprint, replaced=night is not None)
 
@@ -55,8 +57,20 @@ def count_data(files: list[Entry]) -> int:
 
 def _partly_deleted(night: Night, files: list[Entry]) -> bool:
     """Old input is often deleted file by file. What remains meanwhile is no new version of it."""
+    return count_data(files) < night.files and _are_older(files, night)
+
+
+def _is_as_in_format_1(night: Night, graph: Graph, files: list[Entry]) -> bool:
+    """Where a fingerprint of that time cannot be had, the files' times must do."""
+    return night.format == 1 and any(
+        former == night.fingerprint if former else _are_older(files, night)
+        for former in fingerprints.former_fingerprints(files, graph.settings.read_options)
+    )
+
+
+def _are_older(files: list[Entry], night: Night) -> bool:
     recorded = datetime.datetime.fromisoformat(night.recorded).timestamp()
-    return count_data(files) < night.files and all(file.modified < recorded for file in files)
+    return all(file.modified < recorded for file in files)
 
 
 def _unfinished(graph: Graph, day: datetime.date, files: list[Entry]) -> str | None:

@@ -15,7 +15,7 @@ from pipeline.storage import store_for
 from pipeline.storage.files import read_bytes
 from pipeline.storage.output import Output
 from tests.cloud.gateway import gateway
-from tests.cluster.runs import local_summary, put
+from tests.cluster.runs import below, local_summary, put
 from tests.graphs import WEDGEFLOW, Naive, command, save, skewed
 from wedgeflow import Phase1aDegrees, Report, Result
 
@@ -30,11 +30,6 @@ def edges(tmp_path_factory):
 @pytest.fixture(scope="module")
 def expected(edges):
     return local_summary(edges)
-
-
-def below(directory):
-    for entry in store_for(directory).children(directory):
-        yield from below(entry.path) if entry.is_directory else [entry.path]
 
 
 def holds_only_whole_outputs(work):

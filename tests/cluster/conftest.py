@@ -9,10 +9,10 @@ from tests.cluster.runs import Run, put
 from tests.graphs import command
 
 
-@pytest.fixture(scope="session")
-def cluster():
+@pytest.fixture(scope="module")
+def cluster(request):
     """The running local cluster, which this process and its children then take for their Hadoop."""
-    cluster = Cluster()
+    cluster = Cluster(getattr(request.module, "KIND", "plain"))
     cluster.require_running()
     with pytest.MonkeyPatch.context() as patch:
         for name in os.environ.keys() - cluster.layout.environment().keys():
@@ -22,17 +22,18 @@ def cluster():
         yield cluster
 
 
-@pytest.fixture(scope="session")
-def session_root(cluster):
-    path = f"{cluster.layout.url}/tests/{uuid.uuid4().hex[:8]}"
+@pytest.fixture(scope="module")
+def module_root(cluster):
+    top = "user/analyst" if cluster.layout.kind == "kerberos" else "tests"
+    path = f"{cluster.layout.url}/{top}/{uuid.uuid4().hex[:8]}"
     yield path
     store_for(path).remove(path)
 
 
 @pytest.fixture
-def root(cluster, session_root):
+def root(cluster, module_root):
     """An empty directory on HDFS. Daemons that the test has killed are started again after it."""
-    path = f"{session_root}/{uuid.uuid4().hex[:8]}"
+    path = f"{module_root}/{uuid.uuid4().hex[:8]}"
     store_for(path).make_directory(path)
     yield path
     cluster.start()
@@ -48,9 +49,9 @@ def local_graph(tmp_path_factory):
     return directory / "graph.tsv"
 
 
-@pytest.fixture(scope="session")
-def graph(local_graph, session_root):
-    return put(f"{session_root}/graph.tsv", local_graph.read_bytes())
+@pytest.fixture(scope="module")
+def graph(local_graph, module_root):
+    return put(f"{module_root}/graph.tsv", local_graph.read_bytes())
 
 
 @pytest.fixture

@@ -1,7 +1,9 @@
 """A run on the cluster that a test can watch and disturb."""
 
+import contextlib
 import json
 import os
+import signal
 import subprocess
 import tempfile
 import time
@@ -9,13 +11,19 @@ import time
 from pipeline.storage import store_for
 from tests.graphs import WEDGEFLOW, command
 
-JOBS = ["0", "1a", "1b", "1e", "2a", "2c", "3b", "4a", "4b"]
+JOBS = ["0", "1a", "1e", "2c", "3b"]
 
 
 def put(path, content):
     with store_for(path).create(path) as file:
         file.write(content)
     return path
+
+
+def below(directory):
+    """The paths of all files in a tree."""
+    for entry in store_for(directory).children(directory):
+        yield from below(entry.path) if entry.is_directory else [entry.path]
 
 
 def wait_for(condition, seconds=300):
@@ -25,6 +33,15 @@ def wait_for(condition, seconds=300):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
     return value
+
+
+@contextlib.contextmanager
+def frozen(cluster, daemon):
+    os.kill(pid := cluster.daemons.pid(daemon), signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(pid, signal.SIGCONT)
 
 
 def local_summary(*arguments):
@@ -81,7 +98,9 @@ class Run(Watched):
         self.cluster, self.work = cluster, work
         self._earlier = {application["id"] for application in cluster.applications()}
         flags = ["--engine", "hadoop", "--work", work, *arguments]
-        super().__init__(directory, flags, os.environ | environment)
+        super().__init__(
+            directory, flags, {k: v for k, v in (os.environ | environment).items() if v is not None}
+        )
 
     def applications(self):
         """What YARN says of the jobs that were submitted since this run began."""

@@ -2,16 +2,18 @@
 
 import os
 import signal
+import time
 
 import pytest
 
 from pipeline.storage import store_for
-from tests.cluster.runs import JOBS, local_summary, wait_for
+from tests.cluster.runs import frozen, local_summary, wait_for
 
 pytestmark = pytest.mark.faults
 
 FLAGS = ["--skip-2b", "--skip-4ab"]  # so that 2c has real work, and little follows it
 FINISHED = ["0", "1a", "1b", "1c", "2a"]
+JOBS = ["0", "1a", "2c", "3b"]
 UNREACHABLE = "the NameNode or the DataNodes do not answer"
 
 
@@ -34,8 +36,9 @@ def finishes(run, job, graph, expected):
     def check():
         again = run(graph, *FLAGS)
         assert again.summary() == expected
-        assert [number for number, phase in again.phases().items() if phase["reused"]] == FINISHED
-        assert job.submitted() == [*JOBS[:5], *JOBS[4:6]]
+        assert again.reused() == FINISHED
+        assert again.stderr.startswith(f"Reused phases {' '.join(FINISHED)}.")
+        assert job.submitted() == [*JOBS[:3], *JOBS[2:]]
 
     return check
 
@@ -43,7 +46,7 @@ def finishes(run, job, graph, expected):
 def test_a_datanode_is_killed(cluster, job, expected):
     cluster.daemons.kill("datanode1")
     assert job.summary() == expected
-    assert job.submitted() == JOBS[:6]
+    assert job.submitted() == JOBS
 
 
 def test_a_datanode_is_killed_under_a_writer_and_a_reader(cluster, root):
@@ -61,14 +64,14 @@ def test_the_nodemanager_is_killed_and_restarted(cluster, job, expected):
     cluster.daemons.kill("nodemanager")
     cluster.start()
     assert job.summary() == expected
-    assert job.submitted() == JOBS[:6]
+    assert job.submitted() == JOBS
 
 
 def test_the_namenode_is_restarted(cluster, job, expected, finishes):
     cluster.daemons.kill("namenode")
     cluster.start()
     if job.wait() == 0:
-        assert job.stdout == expected and job.submitted() == JOBS[:6]
+        assert job.stdout == expected and job.submitted() == JOBS
     else:  # Hadoop's own client and application master do not wait for a lone NameNode
         assert job.process.returncode == 1 and "The same command goes on" in job.stderr
         finishes()
@@ -85,19 +88,23 @@ def test_the_namenode_stays_away(cluster, run, job, graph, finishes):
 
 
 def test_the_namenode_hangs(cluster, run, graph):
-    os.kill(namenode := cluster.daemons.pid("namenode"), signal.SIGSTOP)
-    try:
+    with frozen(cluster, "namenode"):
         job = run(graph)
         assert job.wait(seconds=60) == 1 and UNREACHABLE in job.stderr
-    finally:
-        os.kill(namenode, signal.SIGCONT)
+
+
+def test_the_namenode_pauses_for_45_seconds(cluster, job, expected):
+    with frozen(cluster, "namenode"):
+        time.sleep(45)
+    assert job.summary() == expected
+    assert job.submitted() == JOBS and "is silent; waiting for it" in job.stderr
 
 
 def test_the_client_is_killed(job, finishes):
     job.process.kill()
     assert job.applications()[-1]["state"] == "RUNNING"
     finishes()
-    wait_for(lambda: job.applications()[4]["finalStatus"] != "UNDEFINED")
+    wait_for(lambda: job.applications()[2]["finalStatus"] != "UNDEFINED")
 
 
 def test_ctrl_c_kills_the_job(job, finishes):

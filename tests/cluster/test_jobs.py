@@ -20,7 +20,7 @@ from wedgeflow import Generate
 def listening(cluster):
     """The addresses on which the daemons and the containers listen, by process."""
     owners = subprocess.check_output(["ps", "-Aww", "-o", "pid=,args="], text=True).splitlines()
-    ours = [f"pid={line.split()[0]}," for line in owners if f"@{cluster.layout.conf}/" in line]
+    ours = [f"pid={line.split()[0]}," for line in owners if f"@{cluster.layout.node_conf}/" in line]
     sockets = subprocess.check_output(["ss", "-Hltunp"], text=True).splitlines()
     found = {pid: {s.split()[4].rpartition(":")[0] for s in sockets if pid in s} for pid in ours}
     return [hosts for hosts in found.values() if hosts]
@@ -30,7 +30,7 @@ def listening(cluster):
 def test_the_whole_dag_survives_a_killed_attempt(cluster, run, graph, local_graph, root, tmp_path):
     for name in ("tasks.py", "pipeline.py"):
         (tmp_path / name).write_text("raise SystemExit('the wrong module')")
-    flags = ["--queue", "batch", "--container-memory", "1500M"]
+    flags = ["--queue", "batch", "--container-memory", "768M"]
     job = run(graph, *flags, work=f"{root}/a b;c,$(x)%20é*")
     cluster.daemons.kill_container(job.running_task("0", "reducer"))
     job.running_task("1a")
@@ -45,7 +45,8 @@ def test_the_whole_dag_survives_a_killed_attempt(cluster, run, graph, local_grap
     first = counters(phases["0"])
     assert (first["Launched map tasks"], first["Launched reduce tasks"]) == (2, 3)
     assert first["records_in"] == 16 << 18
-    assert phases["0"]["jobs"][0]["tracking_url"] in job.stderr
+    assert f"0: Tracking URL: {phases['0']['jobs'][0]['tracking_url']}" in job.stderr
+    assert re.findall(r"(\w+): runs on this machine", job.stderr) == ["1b", "2a", "4a", "4b"]
 
 
 @pytest.mark.cluster
@@ -86,8 +87,9 @@ def test_a_public_graph_as_another_user(cluster, run, root):
         hdfs.mkdirs(path, create_parent=True)
         hdfs.set_owner(path, "analyst")
     staging = "yarn.app.mapreduce.am.staging-dir=/user/analyst/staging"
-    job = run(graph, "-D", staging, HADOOP_USER_NAME="analyst")
+    job = run(graph, "-D", staging, "--no-client-phases", HADOOP_USER_NAME="analyst")
     assert job.summary() == local_summary(graph)
+    assert job.submitted() == ["0", "1a", "1b", "1e", "2a", "2c", "3b", "4a", "4b"]
     assert json.loads(job.stdout)["wedges"] == EXPECTED[graph.name]["wedges"]
     assert {status.owner for status in hdfs.list_status(work, recursive=True)} == {"analyst"}
 
@@ -154,6 +156,24 @@ def test_nightly_with_a_packed_archive_and_mrjob_conf(cluster, root, tmp_path, m
 def test_what_the_cluster_refuses(run, graph, flags, code, message):
     job = run(graph, *flags)
     assert job.wait() == code and message in job.stderr
+
+
+@pytest.mark.faults
+def test_spark_on_yarn_with_work_on_hdfs(cluster, graph, local_graph, root, tmp_path):
+    agent = f"@{cluster.layout.node_conf}/server.options"
+    settings = {
+        "master": "yarn",
+        "driver.host": "127.0.0.1",
+        "executor.instances": 2,
+        "executor.memory": "600m",
+        "yarn.populateHadoopClasspath": "false",
+        **dict.fromkeys(("yarn.am.extraJavaOptions", "executor.extraJavaOptions"), agent),
+    }
+    flags = [f"-Dspark.{key}={value}" for key, value in settings.items()]
+    run = ["run", graph, "--engine", "spark", "--work", root, "--out", f"{root}/out", "--no-report"]
+    done = command(*run, *flags, "--json", cwd=tmp_path)
+    assert done.stdout == local_summary(local_graph), done.stderr
+    assert cluster.applications()[-1]["applicationType"] == "SPARK"
 
 
 @pytest.mark.faults

@@ -113,6 +113,7 @@ def test_only_the_winning_attempts_parts_count(spark, run, graph, bucket, expect
 @faults
 def test_the_driver_is_killed(spark, job, finishes, bucket):
     job.process.kill()
+    job.process.wait()
     wait_for(lambda: not spark.status()["activeapps"])
     finishes()
     assert holds_only_whole_outputs(f"{bucket}/work")

@@ -29,8 +29,6 @@ def command(inputs: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 
     show_bars_on_a_terminal()
     profile, run = api.run(Files(inputs), settings)
-    if reused := [phase.phase for phase in run.phases if phase.reused]:
-        log.info("Reused phases %s.", " ".join(reused))
     read = profile.input
     log.info(
         "Read as %s: %s records; dropped %s self loops and %s repeats.",

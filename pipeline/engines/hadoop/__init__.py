@@ -21,5 +21,6 @@ def make_engine(options: EngineOptions, directory: str) -> HadoopEngine:
             container_memory=options.container_memory,
             jobconf=dict(pair.split("=", 1) for pair in options.jobconf),
             archive=options.archive and absolute(options.archive),
+            client_phases=options.client_phases,
         ),
     )

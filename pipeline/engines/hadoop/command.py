@@ -10,7 +10,8 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pipeline.engines.base import Progress
+from pipeline.engines.base import Job, Progress
+from pipeline.storage.hdfs.calls import KINIT
 
 _POLL_SECONDS = 0.5
 _KILL_SECONDS = 15
@@ -20,6 +21,7 @@ _URL = re.compile(r"The url to track the job: (\S+)")
 _PERCENTAGES = re.compile(r"map (\d+)% reduce (\d+)%")
 _FAILED_ATTEMPT = re.compile(r"Task Id ?: (attempt_\w+), Status ?: FAILED")
 _WAITING = re.compile(r"Retrying connect to server: \S+")
+_NO_TICKET = re.compile(r"GSS initiate failed|Client cannot authenticate|[Tt]icket expired")
 _COUNTERS = re.compile(r"Counters: \d+\n((?:\t.*\n)*)")
 # In the order in which they are worth showing.
 _CAUSES = (
@@ -59,15 +61,19 @@ class JobLog:
 
     def cause(self) -> str:
         """Hadoop's word on why the job failed."""
+        if self.last(_NO_TICKET) and not self.last(_URL):
+            return KINIT
         found = (self.last(re.compile(pattern, re.MULTILINE)) for pattern in _CAUSES)
         return str(next(filter(None, found), "Hadoop gave no reason"))
 
 
 class JobCommand:
-    def __init__(self, progress: Progress, check: Callable[[], None], has_reducers: bool) -> None:
+    def __init__(
+        self, job: Job, progress: Progress, check: Callable[[], None], has_reducers: bool
+    ) -> None:
         """`check` is called all along, and raises to have the job killed."""
         self.log = JobLog()
-        self._progress, self._check = progress, check
+        self._phase, self._progress, self._check = job.number, progress, check
         self._stages = 1 + has_reducers
         self._shown, self._fraction = 0, 0.0
 
@@ -111,7 +117,7 @@ class JobCommand:
                 self._fraction = min(0.99, (int(found[1]) + int(found[2])) / 100 / self._stages)
                 self._progress.update(self._fraction, found[0])
             elif found := _FAILED_ATTEMPT.search(line):
-                log.warning("Hadoop: %s failed.", found[1])
+                log.warning("%s: %s failed.", self._phase, found[1])
             elif found := _WAITING.search(line):
                 self._progress.update(self._fraction, found[0])
 
@@ -119,7 +125,7 @@ class JobCommand:
         job = self.log.last(_ID)
         if not job or self.log.last(r"completed successfully|failed with state|Failed to submit"):
             return
-        log.info("Killing %s.", job)
+        log.info("%s: killing %s.", self._phase, job)
         with contextlib.suppress(subprocess.SubprocessError):
             subprocess.run([*kill, job], capture_output=True, timeout=_KILL_SECONDS, check=True)
             return

@@ -1,6 +1,8 @@
 """Divides a job among tasks, has mrjob run it, and collects what the tasks report."""
 
 import dataclasses
+import functools
+import logging
 import re
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -9,17 +11,23 @@ from pipeline.engines.base import Job, Outcome, Progress, Resources
 from pipeline.engines.hadoop import lines, paths
 from pipeline.engines.hadoop.command import JobCommand
 from pipeline.engines.hadoop.options import SPLIT_BYTES, HadoopOptions, Sizing
+from pipeline.engines.inputs import splits_of
+from pipeline.engines.local.engine import LocalEngine
 from pipeline.engines.remote import reports
 from pipeline.engines.remote.assignment import Assignment, assign
 from pipeline.errors import WedgeflowError
 from pipeline.storage import store_for
+from pipeline.storage.hdfs.calls import java_properties
 
+_CLIENT_BYTES = 512 << 20  # which a client reads in the time that a job takes to start
 _SHOWN_COUNTERS = {
     "Launched map tasks": "map attempts",
     "Launched reduce tasks": "reduce attempts",
     "records_in": "records in",
     "Reduce shuffle bytes": "bytes shuffled",
 }
+
+log = logging.getLogger("wedgeflow")
 
 
 @dataclass(frozen=True)
@@ -41,9 +49,14 @@ class HadoopEngine:
         return store.serves_hadoop if self.options.runner == "hadoop" else bool(store.os_path(path))
 
     def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
+        if self._is_for_the_client(job):
+            local = LocalEngine(self.resources)
+            job = dataclasses.replace(job, task_memory=local.task_memory)
+            return local.run(job, directory, scratch, progress)
         from pipeline.engines.hadoop import home, mr_job
 
-        work = assign(job, self._sizing, directory, scratch)
+        store = store_for(directory)
+        work = assign(job, self._sizing, directory, scratch, store.variables_for_tasks())
         jobconf = self._sizing.properties(job.title, work.reducers)
         if (runner := self.options.runner) != "hadoop":
             if cause := mr_job.simulate(work, runner, jobconf, self.resources.workers):
@@ -51,14 +64,29 @@ class HadoopEngine:
             return _collect(work)
 
         paths.check_usable(directory)
-        jar = JobCommand(progress, work.failures.check, has_reducers=work.reducers > 0)
-        mr_job.submit(work, jobconf, lambda: home.archive_for(self.options.archive, directory), jar)
+        jar = JobCommand(job, progress, work.failures.check, has_reducers=work.reducers > 0)
+        archive = functools.partial(home.archive_for, self.options.archive, scratch)
+        mr_job.submit(work, java_properties() | jobconf, archive, jar)
         record = jar.log.record()
         # A client that has lost touch with its job may report either end wrongly.
-        if not store_for(directory).stat(f"{directory}/_SUCCESS"):
+        if not store.stat(f"{directory}/_SUCCESS"):
             _fail(work, record["id"], jar.log.cause())
+        outcome = _collect(work)
         progress.finished(_summary(record), record["counters"])
-        return dataclasses.replace(_collect(work), jobs=[record])
+        return dataclasses.replace(outcome, jobs=[record])
+
+    def _is_for_the_client(self, job: Job) -> bool:
+        if self.options.runner != "hadoop" or not (
+            self.options.client_phases and job.phase.is_light
+        ):
+            return False
+        if (size := sum(split.size for split in splits_of(job))) <= _CLIENT_BYTES:
+            log.info(
+                "%s: runs on this machine, as its input has only %d MB. See --no-client-phases.",
+                job.number,
+                -(-size // 10**6),
+            )
+        return size <= _CLIENT_BYTES
 
     @property
     def _sizing(self) -> Sizing:
@@ -67,11 +95,15 @@ class HadoopEngine:
 
 def _fail(work: Assignment, job_id: str | None, cause: str) -> NoReturn:
     work.failures.check()
-    own = work.failures.latest()
-    raise WedgeflowError(
-        f"{job_id or 'The job'} ({' '.join(work.job.title.split())}) failed: {cause.rstrip('.')}. "
-        "The same command goes on from this phase." + (f"\n{own}" if own else "")
+    logs = (
+        job_id
+        and f"The tasks' logs: yarn logs -applicationId {job_id.replace('job', 'application')}"
     )
+    failed = (
+        f"{job_id or 'The job'} ({' '.join(work.job.title.split())}) failed: {cause.rstrip('.')}. "
+        "The same command goes on from this phase."
+    )
+    raise WedgeflowError("\n".join(filter(None, (failed, work.failures.latest(), logs))))
 
 
 def _collect(work: Assignment) -> Outcome:

@@ -30,6 +30,7 @@ from pipeline.engines.hadoop.paths import as_pattern, is_plain
 from pipeline.engines.remote.assignment import Assignment
 from pipeline.errors import InputError
 from pipeline.storage import store_for
+from pipeline.storage.hdfs.calls import java_properties
 
 _ASSIGNMENT = "assignment.pickle"
 
@@ -144,6 +145,12 @@ class _HadoopRunner(HadoopJobRunner):
                 "in mrjob.conf."
             )
 
+    def _hadoop_dirs(self) -> Iterator[str]:
+        """mrjob does not follow a link on the PATH to the installation."""
+        yield from super()._hadoop_dirs()
+        if found := shutil.which("hadoop"):
+            yield str(Path(found).resolve().parents[1])
+
     def get_hadoop_version(self) -> str:
         return "3"  # only decides how properties are named, which is the same since Hadoop 2
 
@@ -154,7 +161,8 @@ class _HadoopRunner(HadoopJobRunner):
         return None
 
     def _run_hadoop(self, hadoop_args: list[str], env: Any, record_callback: Any) -> Any:
-        kill = [*self.get_hadoop_bin(), "job", "-kill"]
+        reach = [f"-D{key}={value}" for key, value in java_properties().items()]
+        kill = [*self.get_hadoop_bin(), "job", *reach, "-kill"]
         return self._jar.run(hadoop_args, kill), {}
 
 

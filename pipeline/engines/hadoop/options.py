@@ -8,13 +8,14 @@ from pipeline.errors import InputError
 
 SPLIT_BYTES = 32 << 20
 
-# Starting a task takes about as long as mapping this much. Reducers get less of it, or none.
-_MAPPER_BYTES = 256 << 20
-_REDUCER_BYTES = 512 << 20
+# Of input, for each mapper and reducer. Starting a task takes as long as scanning half of that.
+_TASK_BYTES = 1 << 30
 _MOST_MAPPERS, _MOST_REDUCERS = 10_000, 2000
 
 _LEAST_CONTAINER_MB = 768
 _JVM_MB = 128  # beside its heap
+# YARN also limits virtual memory, of which a JVM reserves 1.3 GB for classes and code by default.
+_SMALL_JVM = "-XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=48m"
 _CONTAINERS = ("mapreduce.map.memory.mb", "mapreduce.reduce.memory.mb")
 
 
@@ -25,6 +26,7 @@ class HadoopOptions:
     container_memory: int | None  # bytes
     jobconf: Mapping[str, str]
     archive: str | None
+    client_phases: bool
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,11 @@ class Sizing:
 
     def mappers(self, size: int) -> int:
         """For so many bytes of input."""
-        return self._number("mapreduce.job.maps") or _tasks(size, _MAPPER_BYTES, _MOST_MAPPERS)
+        return self._number("mapreduce.job.maps") or _tasks(size, _MOST_MAPPERS)
 
     def reducers(self, size: int) -> int:
         chosen = self.resources.reducers or self._number("mapreduce.job.reduces")
-        return chosen or _tasks(size, _REDUCER_BYTES, _MOST_REDUCERS)
+        return chosen or _tasks(size, _MOST_REDUCERS)
 
     @property
     def task_memory(self) -> int:
@@ -53,8 +55,8 @@ class Sizing:
             "mapreduce.job.name": " ".join(["wedgeflow", *title.split()]),
             **({"mapreduce.job.queuename": queue} if queue else {}),
             **dict.fromkeys(_CONTAINERS, str(self._container_mb)),
-            "mapreduce.map.java.opts": f"-Xmx{heap}m",
-            "mapreduce.reduce.java.opts": f"-Xmx{heap}m",
+            "mapreduce.map.java.opts": f"-Xmx{heap}m {_SMALL_JVM}",
+            "mapreduce.reduce.java.opts": f"-Xmx{heap}m {_SMALL_JVM}",
             "mapreduce.task.io.sort.mb": str(min(heap // 2, 1024)),
             "mapreduce.task.io.sort.factor": "100",
             "mapreduce.fileoutputcommitter.algorithm.version": "1",  # a task commits in one rename
@@ -88,6 +90,6 @@ class Sizing:
         return int(value)
 
 
-def _tasks(size: int, each: int, most: int) -> int:
+def _tasks(size: int, most: int) -> int:
     """One only for a single split's worth."""
-    return 1 if size <= SPLIT_BYTES else min(max(2, -(-size // each)), most)
+    return 1 if size <= SPLIT_BYTES else min(max(2, -(-size // _TASK_BYTES)), most)

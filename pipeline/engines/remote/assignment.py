@@ -1,5 +1,6 @@
 """A job, divided among tasks."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -19,6 +20,7 @@ class Assignment:
     reducers: int  # partition p goes to number p % reducers
     directory: str  # for the parts
     failures: Failures
+    variables: Mapping[str, str]  # for a task's environment, to reach the stores
 
 
 class Sizes(Protocol):
@@ -29,7 +31,9 @@ class Sizes(Protocol):
     def reducers(self, size: int) -> int: ...
 
 
-def assign(job: Job, sizes: Sizes, directory: str, scratch: str) -> Assignment:
+def assign(
+    job: Job, sizes: Sizes, directory: str, scratch: str, variables: Mapping[str, str]
+) -> Assignment:
     splits = splits_of(job)
     size = sum(split.size for split in splits)
     reducers = sizes.reducers(size)
@@ -41,4 +45,5 @@ def assign(job: Job, sizes: Sizes, directory: str, scratch: str) -> Assignment:
         reducers=min(reducers, partitions),
         directory=directory,
         failures=Failures.opened(f"{scratch}/failures"),
+        variables=variables,
     )

@@ -74,6 +74,7 @@ class Attempt:
 
     def reporting(self, task: Callable[[], Iterator[Keyed]], audience: int) -> Iterator[Keyed]:
         """A failure is raised if another attempt may mend it. Else so many reducers are told."""
+        os.environ.update(self.work.variables)
         try:
             self.work.failures.check()
             yield from task()

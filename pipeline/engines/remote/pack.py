@@ -59,6 +59,8 @@ _LAUNCHER = """\
 home=$(cd "${0%/*}" && pwd -P)
 export PYTHONHOME="$home" PYTHONUSERBASE="$home/user" LD_LIBRARY_PATH="$home/lib"
 export WEDGEFLOW_CACHE="$home/kernels" OPENBLAS_NUM_THREADS=1
+# These save gigabytes of virtual memory, which YARN limits.
+export ARROW_DEFAULT_MEMORY_POOL=system MALLOC_ARENA_MAX=2 TOKIO_WORKER_THREADS=2
 unset PYTHONNOUSERSITE
 SEARCH
 exec "$home/bin/python" -B -P "$@"

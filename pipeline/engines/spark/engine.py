@@ -12,7 +12,7 @@ from pipeline.engines.spark import executor, sessions
 from pipeline.engines.spark.jobs import SparkJob, plain_errors
 from pipeline.phases.base import Phase
 from pipeline.settings.running import EngineOptions
-from pipeline.storage import store_for
+from pipeline.storage import store_for, variables_for_tasks
 from pipeline.storage.base import side_by_side
 
 _LEAST_TASK_BYTES = 512 << 20  # of memory, with the interpreter's own
@@ -60,7 +60,7 @@ class SparkEngine:
         with plain_errors(job.title):
             session = self._session()
             sizes = _Sizes(session.slots, self.options.reducers)
-            work = assign(job, sizes, _place_for_attempts(directory, scratch), scratch)
+            work = _assigned(job, sizes, directory, scratch)
             spark, mappers = SparkJob(session, work, self.options.archive), len(work.shares)
             frame = spark.stage(session.spark.range(0, mappers, 1, mappers), executor.map_shares)
             if work.reducers:
@@ -79,7 +79,7 @@ class SparkEngine:
         job = Job("store the DataFrame", Phase(), (), self.task_memory)
         with plain_errors(job.title):
             session = self._session()
-            work = assign(job, _Sizes(1, None), _place_for_attempts(directory, scratch), scratch)
+            work = _assigned(job, _Sizes(1, None), directory, scratch)
             spark = SparkJob(session, work, self.options.archive)
             numbered = frame.toDF(*(f"c{i}" for i in range(len(frame.columns))))
             with session.insulated(numbered):
@@ -96,9 +96,10 @@ class SparkEngine:
         return sessions.current(self.options, self._task_bytes)
 
 
-def _place_for_attempts(directory: str, scratch: str) -> str:
-    """One that has lost may still be writing while the directory is committed."""
-    return f"{scratch}/attempts" if store_for(directory).has_directories else directory
+def _assigned(job: Job, sizes: _Sizes, directory: str, scratch: str) -> Assignment:
+    """An attempt that has lost may still be writing while a directory is renamed."""
+    place = f"{scratch}/attempts" if store_for(directory).has_directories else directory
+    return assign(job, sizes, place, scratch, variables_for_tasks())
 
 
 def _with_winners_in(directory: str, work: Assignment, outcome: Outcome) -> Outcome:

@@ -2,9 +2,8 @@
 
 import functools
 import itertools
-import os
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 
 import pyarrow as pa
 
@@ -27,13 +26,9 @@ _VALUES_IN_A_BATCH = 16
 _WORD = 0xFFFFFFFF
 
 
-def run(
-    task: Task, work: Assignment, variables: Mapping[str, str], batches: Iterator[Batch]
-) -> Iterator[Batch]:
-    """`variables` are the driver's for the object stores."""
+def run(task: Task, work: Assignment, batches: Iterator[Batch]) -> Iterator[Batch]:
     from pyspark import TaskContext
 
-    os.environ.update(variables)
     attempt = Attempt(work, work.directory, is_repeat=TaskContext.get().attemptNumber() > 0)
     keys, values = _steering_keys(max(1, work.reducers)), task(attempt, batches)
     try:

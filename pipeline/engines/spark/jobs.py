@@ -18,7 +18,6 @@ from pipeline.errors import WedgeflowError
 from pipeline.native.places import trusted_directories
 from pipeline.records import Batch
 from pipeline.storage import absolute
-from pipeline.storage.objects.credentials import portable_variables
 
 _POLL_SECONDS = 0.5
 _CANCEL_SECONDS = 15
@@ -41,10 +40,10 @@ class SparkJob:
 
     def stage(self, frame: Any, task: executor.Task) -> Any:
         """The frame of `executor.COLUMNS` that tasks make of another."""
-        arguments = task, self._work, portable_variables()
+        work = self._work  # or the whole of this object would be sent
 
         def wedgeflow(batches: Iterator[Batch]) -> Iterator[Batch]:
-            return executor.run(*arguments, batches)
+            return executor.run(task, work, batches)
 
         return self._session.mapped(frame, wedgeflow, executor.COLUMNS, self._python)
 

@@ -92,6 +92,8 @@ def _made(options: EngineOptions, task_bytes: int) -> Any:
         conf.set("spark.yarn.queue", options.queue)
     python_mb = int(conf.get("spark.executor.cores", "1")) * (task_bytes >> 20)
     conf.setIfMissing("spark.executor.memoryOverhead", f"{python_mb + _JVM_OVERHEAD_MB}m")
+    for key in ("spark.shuffle.compress", "spark.shuffle.spill.compress"):
+        conf.setIfMissing(key, "false")  # packed ids in no order hardly shrink
     conf.setIfMissing("spark.log.level", "FATAL")  # a failure comes back as our own message
     if "spark.ui.showConsoleProgress" not in "".join(options.jobconf):
         conf.set("spark.ui.showConsoleProgress", "false")

@@ -12,14 +12,15 @@ import pyarrow as pa
 
 from pipeline.errors import InputError
 from pipeline.storage import checksums
-from pipeline.storage.base import Entry, side_by_side
+from pipeline.storage.base import Entry, Store, side_by_side
 from pipeline.storage.objects.calls import call, options, split
+from pipeline.storage.objects.credentials import portable_variables
 from pipeline.storage.objects.streams import Reader, Writer
 
 _COPIED_BY_THE_STORE = 4 << 30  # S3 refuses more than 5 GB
 
 
-class ObjectStore:
+class ObjectStore(Store):
     serves_hadoop = has_directories = False
     is_writable = True
 
@@ -38,6 +39,9 @@ class ObjectStore:
 
     def client_options(self, path: str) -> dict[str, str]:
         return options(split(path)[0]) | {"allow_http": "true"}
+
+    def variables_for_tasks(self) -> dict[str, str]:
+        return portable_variables()
 
     def stat(self, path: str) -> Entry | None:
         file = None

@@ -1,25 +1,26 @@
-"""HDFS, without a JVM."""
+"""HDFS as a store."""
 
 import contextlib
 import errno
 import io
+import json
 import os
 import posixpath
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO, cast
 
 import pyarrow as pa
 
-from pipeline.storage import checksums
-from pipeline.storage.base import Entry, draft_of
-from pipeline.storage.hdfs_files import Reader, Writer
-from pipeline.storage.namenode import call, split
+from pipeline.storage.base import Entry, Store, draft_of
+from pipeline.storage.hdfs import site, stamps
+from pipeline.storage.hdfs.calls import call, split
+from pipeline.storage.hdfs.streams import Reader, Writer, make_directories
 
 _BUFFER_BYTES = 1 << 20
 
 
-class HdfsStore:
+class HdfsStore(Store):
     serves_hadoop = has_directories = is_writable = True
 
     def absolute(self, path: str) -> str:
@@ -27,9 +28,6 @@ class HdfsStore:
 
     def os_path(self, path: str) -> None:
         return None
-
-    def client_options(self, path: str) -> dict[str, str]:
-        return {}
 
     def stat(self, path: str) -> Entry | None:
         try:
@@ -59,22 +57,22 @@ class HdfsStore:
         try:
             with self.create(draft) as file:
                 shutil.copyfileobj(content, file, _BUFFER_BYTES)
-            call(draft, lambda hdfs, name: hdfs.rename(name, split(path)[1], replace))
+            self._rename(draft, path, replace)
         except BaseException:
             with contextlib.suppress(OSError):
                 self.remove(draft)
             raise
 
     def make_directory(self, path: str) -> None:
-        call(path, lambda hdfs, name: hdfs.mkdirs(name, create_parent=True))
+        call(path, make_directories)
 
     def rename(self, source: str, target: str) -> None:
         with contextlib.suppress(FileExistsError):
-            return call(source, lambda hdfs, name: hdfs.rename(name, split(target)[1]))
+            return self._rename(source, target, replace=False)
         # An empty directory gives way, as it does locally. HDFS refuses to replace a full one.
         if (found := self.stat(target)) and found.is_directory and not self.children(target):
             with contextlib.suppress(OSError):
-                return call(source, lambda hdfs, name: hdfs.rename(name, split(target)[1], True))
+                return self._rename(source, target, replace=True)
         raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), target)
 
     def remove(self, path: str) -> None:
@@ -85,11 +83,27 @@ class HdfsStore:
             call(directory, lambda hdfs, name: hdfs.delete(name, recursive=False))
 
     def stamps(self, files: Sequence[Entry]) -> list[str]:
-        paths = [file.path for file in files]
-        size = sum(call(p, lambda hdfs, name: hdfs.get_file_info(name).length) for p in paths)
-        if size > checksums.HASHED_BYTES and (hadoop := checksums.hadoop_command()):
-            return checksums.from_datanodes(hadoop, paths)
-        return [checksums.from_content(self.open(path)) for path in paths]
+        return stamps.current(files)
+
+    def former_stamps(self, files: Sequence[Entry]) -> Iterator[list[str] | None]:
+        return stamps.of_format_1(files)
+
+    def variables_for_tasks(self) -> dict[str, str]:
+        return {site.SHIPPED: json.dumps(site.settings())}
+
+    def _rename(self, source: str, target: str, replace: bool) -> None:
+        """If only the reply was lost, a second try finds the work done."""
+        tries = []
+
+        def rename(hdfs: Any, name: str) -> None:
+            tries.append(name)
+            hdfs.rename(name, split(target)[1], replace)
+
+        try:
+            call(source, rename)
+        except OSError:
+            if len(tries) == 1 or self.stat(source) or not self.stat(target):
+                raise
 
 
 def _entry(path: str, status: Any) -> Entry:

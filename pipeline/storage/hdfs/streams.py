@@ -3,12 +3,14 @@
 import errno
 import io
 import os
+import posixpath
 import tempfile
 import time
 from collections.abc import Callable
 from typing import Any
 
-from pipeline.storage.namenode import call
+from pipeline.storage.hdfs import site
+from pipeline.storage.hdfs.calls import call
 
 _CALL_BYTES = 32 << 20  # the most that one call moves, so that it can meet its deadline
 _POOL_SECONDS = 3.2  # for which hdfs-native keeps a connection to a DataNode, and a little more
@@ -38,14 +40,14 @@ class Reader(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         target = memoryview(buffer).cast("B")
-        content = self._next(len(target))
+        content = self.piece(len(target))
         target[: len(content)] = content
         return len(content)
 
     def readall(self) -> bytes:
-        return b"".join(iter(lambda: self._next(_CALL_BYTES), b""))
+        return b"".join(iter(lambda: self.piece(_CALL_BYTES), b""))
 
-    def _next(self, size: int) -> bytes:
+    def piece(self, size: int) -> bytes:
         start, size = self._at, min(size, _CALL_BYTES, self._file.size - self._at)
         if size <= 0:
             return b""
@@ -118,11 +120,25 @@ class Writer(io.RawIOBase):
         hdfs.set_replication(name, self._replicas)
 
 
+def make_directories(hdfs: Any, name: str) -> None:
+    """One by one, since HDFS would give the parents the permissions of their own parent."""
+    try:
+        hdfs.get_file_info(parent := posixpath.dirname(name))
+    except FileNotFoundError:
+        make_directories(hdfs, parent)
+    hdfs.mkdirs(name, 0o777 & ~site.umask())
+
+
 def _create(hdfs: Any, name: str, replication: int | None = None) -> Any:
     from hdfs_native import WriteOptions
 
-    # The wrapper around this writer would close it when collected, without a deadline.
-    options = WriteOptions(replication=replication, overwrite=True, create_parent=True)
+    options = WriteOptions(None, replication, 0o666 & ~site.umask(), True, create_parent=False)
+    try:  # The wrapper around this writer would close it when collected, without a deadline.
+        return hdfs.inner.create(name, options)
+    except (FileNotFoundError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and "FileNotFoundException" not in str(error):
+            raise
+    make_directories(hdfs, posixpath.dirname(name))
     return hdfs.inner.create(name, options)
 
 

@@ -1,0 +1,105 @@
+"""The NameNodes behind one name, and a client for the one that is active.
+
+hdfs-native starts at the first and waits on it for ever if it is frozen, so all are asked at once.
+"""
+
+import contextlib
+import os
+import queue
+import socket
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pipeline.errors import InputError
+from pipeline.storage.hdfs import site
+
+_DEFAULT_PORT = 8020
+_ELECTION_SECONDS = 3
+_SETTINGS = {
+    "dfs.client.failover.max.attempts": "4",
+    "dfs.client.failover.sleep.max.millis": "100",
+    "dfs.client.failover.random.order": "false",
+    "dfs.client.socket-timeout": "15000",  # so that there is time to try another DataNode
+}
+
+
+def default_authority() -> str:
+    """That of fs.defaultFS, if it is HDFS."""
+    scheme, _, rest = site.settings().get("fs.defaultFS", "").partition("://")
+    return rest.partition("/")[0] if scheme == "hdfs" else ""
+
+
+class NameNodes:
+    def __init__(self, authority: str) -> None:
+        default = default_authority()
+        self.authority = default if authority in ("", default.partition(":")[0]) else authority
+        if not self.authority:
+            raise InputError(
+                "hdfs:///: names no NameNode. Write hdfs://HOST:PORT/PATH, or set HADOOP_CONF_DIR "
+                "to the cluster's configuration."
+            )
+        self._key = f"dfs.ha.namenodes.{self.authority}"
+        self._ids = [name for name in site.settings().get(self._key, "").split(",") if name]
+        self._electing = threading.Lock()
+        self.client = self._connect(self._ids)
+        self.elect()
+
+    @property
+    def order(self) -> Mapping[str, str]:
+        """A property that makes Hadoop's own clients start at the active one too."""
+        return {self._key: ",".join(self._ids)} if self._ids else {}
+
+    def elect(self) -> None:
+        """Take a new `client` if another NameNode than the first answers as the active one."""
+        if len(self._ids) < 2:
+            return
+        answers: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+
+        def ask(name: str) -> None:
+            try:
+                self._connect([name]).get_file_info("/")
+                answers.put(name)
+            except (OSError, RuntimeError):
+                answers.put(None)
+
+        with self._electing, contextlib.suppress(queue.Empty):
+            for name in self._ids:
+                threading.Thread(target=ask, args=(name,), daemon=True).start()
+            replies = (answers.get(timeout=_ELECTION_SECONDS) for _ in self._ids)
+            if (active := next(filter(None, replies), None)) and active != self._ids[0]:
+                self._ids = [active, *(name for name in self._ids if name != active)]
+                self.client = self._connect(self._ids)
+
+    def _connect(self, ids: list[str]) -> Any:
+        try:
+            from hdfs_native import Client
+        except ImportError:
+            raise InputError("hdfs:// needs a client. Run: pip install 'wedgeflow[hdfs]'") from None
+        settings = {**site.settings(), **_SETTINGS, self._key: ",".join(ids)}
+        address = self.authority if ids else _as_in_the_token(self._address())
+        try:
+            return Client(f"hdfs://{address}", settings, config_dir=os.devnull)
+        except (OSError, RuntimeError, ValueError):
+            raise InputError(
+                f"hdfs://{self.authority}/: names no NameNode. Write hdfs://HOST:PORT/PATH, or "
+                "check this name service in HADOOP_CONF_DIR."
+            ) from None
+
+    def _address(self) -> str:
+        """A name without a port is a name service if the configuration has one, and else a host."""
+        if ":" in self.authority:
+            return self.authority
+        known = site.settings().get(f"dfs.namenode.rpc-address.{self.authority}")
+        return known or f"{self.authority}:{_DEFAULT_PORT}"
+
+
+def _as_in_the_token(address: str) -> str:
+    """Hadoop names a task's token by IP address, and hdfs-native looks for the URL's own text."""
+    host, _, port = address.rpartition(":")
+    with contextlib.suppress(KeyError, OSError):
+        tokens = Path(os.environ["HADOOP_TOKEN_FILE_LOCATION"]).read_bytes()
+        numbers = (f"{number}:{port}" for number in socket.gethostbyname_ex(host)[2])
+        return next((name for name in (address, *numbers) if name.encode() in tokens), address)
+    return address

@@ -1,0 +1,102 @@
+"""Texts that change with a file's content, and with nothing else.
+
+For large files that is the CRC32C of all their bytes. DataNodes can work it out without reading
+any, but only Hadoop's client can ask them. Reading the file here gives the same number.
+"""
+
+import logging
+import re
+import subprocess
+from collections.abc import Iterator, Sequence
+
+from pipeline.errors import UnfinishedInput
+from pipeline.storage import checksums
+from pipeline.storage.base import Entry, side_by_side
+from pipeline.storage.hdfs import site
+from pipeline.storage.hdfs.calls import call, java_properties
+from pipeline.storage.hdfs.streams import Reader
+
+READ_BYTES = 512 << 20  # up to here, reading is as quick as starting a JVM
+_PIECE_BYTES = 8 << 20
+_FILES_PER_COMMAND = 500
+_COMMAND_SECONDS, _BYTES_A_SECOND = 60, 200 << 20
+
+
+def current(files: Sequence[Entry]) -> list[str]:
+    side_by_side(_check_closed, files)
+    if (size := sum(file.size for file in files)) <= checksums.HASHED_BYTES:
+        return _hashed(files)
+    asked = _from_datanodes(files, "COMPOSITE_CRC") if size > READ_BYTES else None
+    if asked and all(kind == "COMPOSITE-CRC32C" for kind, _ in asked):
+        return [checksum for _, checksum in asked]
+    return [_crc32c(file.path) for file in files]
+
+
+def of_format_1(files: Sequence[Entry]) -> Iterator[list[str] | None]:
+    """It took Hadoop's usual checksums of large files if it found the command, and else a hash."""
+    if sum(file.size for file in files) > checksums.HASHED_BYTES:
+        asked = _from_datanodes(files, None)
+        yield [checksum for _, checksum in asked] if asked else None
+        yield _hashed(files)
+
+
+def _check_closed(file: Entry) -> None:
+    """The NameNode leaves an unfinished block out of the length, but charges for all of it."""
+    status, charged = call(
+        file.path, lambda hdfs, name: (hdfs.get_file_info(name), hdfs.get_content_summary(name))
+    )
+    each, rest = divmod(charged.space_consumed, max(1, status.replication or 1))
+    block, more = status.blocksize or 1, each - charged.length
+    if not rest and (more == block or (0 < more < block and each % block == 0)):
+        raise UnfinishedInput(
+            f"{file.path}: is still open for writing. Run again once it is closed. If its writer "
+            "has died, close it with `hdfs debug recoverLease -path FILE`."
+        )
+
+
+def _hashed(files: Sequence[Entry]) -> list[str]:
+    return [checksums.from_content(Reader(file.path)) for file in files]
+
+
+def _crc32c(path: str) -> str:
+    import google_crc32c
+
+    checksum, file = 0, Reader(path)
+    while piece := file.piece(_PIECE_BYTES):
+        checksum = google_crc32c.extend(checksum, piece)
+    return f"{checksum:08x}"
+
+
+def _from_datanodes(files: Sequence[Entry], mode: str | None) -> list[tuple[str, str]] | None:
+    """Each file's kind of checksum and its value; None if Hadoop's client cannot tell."""
+    if not (hadoop := site.hadoop_command()):
+        return None
+    properties = java_properties() | ({"dfs.checksum.combine.mode": mode} if mode else {})
+    command = [
+        hadoop,
+        "fs",
+        *(f"-D{key}={value}" for key, value in properties.items()),
+        "-checksum",
+    ]
+    found: list[tuple[str, str]] = []
+    full = [file for file in files if file.size or not mode]  # an empty one has no CRC there
+    for start in range(0, len(full), _FILES_PER_COMMAND):
+        batch = full[start : start + _FILES_PER_COMMAND]
+        patterns = [re.sub(r"[][*?{}\\]", r"\\\g<0>", file.path) for file in batch]
+        seconds = _COMMAND_SECONDS + sum(file.size for file in batch) // _BYTES_A_SECOND
+        if len(told := _checksums([*command, *patterns], seconds)) != len(batch):
+            logging.getLogger("wedgeflow").warning(
+                "`hadoop fs -checksum` failed or hung, so %s is read instead.", batch[0].path
+            )
+            return None
+        found += told
+    by_file = dict(zip(full, found, strict=True))
+    return [by_file.get(file, ("COMPOSITE-CRC32C", f"{0:08x}")) for file in files]
+
+
+def _checksums(command: list[str], seconds: int) -> list[tuple[str, str]]:
+    try:
+        said = subprocess.check_output(command, stderr=subprocess.DEVNULL, timeout=seconds)
+    except (OSError, subprocess.SubprocessError):
+        return []
+    return re.findall(r"\t(\S*(?:CRC|MD5)\S*)\t(\w+)$", said.decode(errors="replace"), re.MULTILINE)

@@ -1,0 +1,60 @@
+"""Two NameNodes. The client's configuration has spaces, variables, an include and umask 077."""
+
+import os
+
+import pytest
+
+from deploy.cluster.production import CLIENTS_OWN
+from pipeline.storage.hdfs.calls import call
+from tests.cluster.runs import JOBS, frozen, local_summary
+
+KIND = "ha"
+pytestmark = pytest.mark.secure
+
+
+@pytest.fixture
+def active(cluster):
+    """Makes a NameNode the active one."""
+
+    def switch(name):
+        for other in set(cluster.layout.namenodes) - {name}:
+            cluster.stand_by(other)
+        cluster.activate(name)
+
+    return switch
+
+
+def test_a_failover_in_mid_run(cluster, active, run, local_graph, root, tmp_path):
+    """Under a name that only the client knows, found through a link to `hadoop` on the PATH."""
+    active("namenode")
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/hadoop").symlink_to(cluster.layout.launcher)
+    unset = dict.fromkeys(cluster.layout.variables())
+    work = f"{root}/work".replace(cluster.layout.url, f"hdfs://{CLIENTS_OWN}")
+    job = run(local_graph, work=work, PATH=f"{tmp_path}/bin:{os.defpath}", **unset)
+    job.running_task("0")
+    uploaded = call(root, lambda hdfs, name: list(hdfs.list_status(name, recursive=True)))
+    job.running_task("1e")
+    cluster.daemons.kill("namenode")
+    cluster.activate("namenode2")
+    assert job.summary() == local_summary(local_graph)
+    assert job.submitted() == JOBS
+
+    stored = call(root, lambda hdfs, name: list(hdfs.list_status(name, recursive=True)))
+    assert any(status.path.endswith("graph.tsv") for status in uploaded)
+    assert {status.permission for status in uploaded + stored} == {0o600, 0o700}
+
+
+def test_the_first_namenode_is_frozen(cluster, active, run, graph, local_graph):
+    active("namenode2")
+    with frozen(cluster, "namenode"):
+        assert run(graph).summary() == local_summary(local_graph)
+
+
+def test_the_active_namenode_freezes_under_a_call(cluster, active, root):
+    active("namenode")
+    assert call(root, lambda hdfs, name: hdfs.get_file_info(name)).isdir
+    cluster.stand_by("namenode")
+    with frozen(cluster, "namenode"):
+        cluster.activate("namenode2")
+        assert call(root, lambda hdfs, name: hdfs.get_file_info(name)).isdir
