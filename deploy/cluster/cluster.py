@@ -108,6 +108,7 @@ class Cluster:
 
     def _make_home(self) -> None:
         self.administer("fs", "-mkdir", "-p", f"/user/{USER}")
+        self.administer("fs", "-chmod", "1777", "/history")  # where every job leaves its record
         self.administer("fs", "-chown", USER, f"/user/{USER}")
 
     def _get(self, service: str, path: str) -> Any:

@@ -1,5 +1,6 @@
 """Kerberos, by host name, as a principal that is not the Unix user."""
 
+import json
 import time
 
 import pytest
@@ -24,13 +25,22 @@ def test_the_whole_dag_with_a_frozen_namenode(cluster, run, graph, local_graph):
     assert store_for(graph).children(f"{cluster.layout.url}/user/{USER}/.wedgeflow")
 
 
-def test_a_task_that_cannot_reach_hdfs_tells_why(run, graph):
-    job = run(graph, "-D", "stream.addenvironment=HADOOP_TOKEN_FILE_LOCATION=/absent")
+def only_for_python(tmp_path, **variables):
+    """The path of an mrjob.conf that sets variables for the tasks' Python, not for their JVM."""
+    (conf := tmp_path / "mrjob.conf").write_text(
+        json.dumps({"runners": {"hadoop": {"cmdenv": variables}}})
+    )
+    return str(conf)
+
+
+def test_a_task_that_cannot_reach_hdfs_tells_why(run, graph, tmp_path):
+    job = run(graph, MRJOB_CONF=only_for_python(tmp_path, HADOOP_TOKEN_FILE_LOCATION="/absent"))
     assert job.wait() == 1 and "HDFS accepts no token of this job" in job.stderr
 
 
-def test_a_task_that_cannot_even_start_names_its_logs(run, graph):
-    job = run(graph, "-D", "stream.addenvironment=PYTHONMALLOC=x", "-Dmapreduce.map.maxattempts=1")
+def test_a_task_that_cannot_even_start_names_its_logs(run, graph, tmp_path):
+    conf = only_for_python(tmp_path, PYTHONMALLOC="nonsense")
+    job = run(graph, "-Dmapreduce.map.maxattempts=1", MRJOB_CONF=conf)
     assert job.wait() == 1
     assert f"yarn logs -applicationId {job.applications()[-1]['id']}" in job.stderr
 
