@@ -56,7 +56,7 @@ def test_a_run_prints_a_table_and_writes_its_results(home):
         *(f"run g.txt {flags}" for flags in (
             "-k 0", "-k 1.5", "-k many", "--tau 0", "--omega 1", "--omega nan", "--seed x",
             "--confidence 95", "--error 0", "--error 0.1 -k 10000", "--single-bin --tau 5",
-            "--memory 12", "--memory lots", "--workers 0", "--reducers -1", "--engine spark",
+            "--memory 12", "--memory lots", "--workers 0", "--reducers -1", "--engine flink",
             "--engine hadoop", "--estimator best", "-D novalue", "--out g.txt", "--sampels 5",
         )),
         "run", "run absent.txt", "run . --out results", "generate g --scale 0",

@@ -51,8 +51,7 @@ class Cluster:
 
     def activate(self, namenode: str) -> None:
         """Make one of two NameNodes the active one. The other must be down, or on standby."""
-        impatient = "-Dha.failover-controller.cli-check.rpc-timeout.ms=4000"
-        self.administer(_HA_ADMIN, impatient, "-transitionToActive", "--forceactive", namenode)
+        self.administer(_HA_ADMIN, "-transitionToActive", "--forceactive", namenode)
 
     def stand_by(self, namenode: str) -> None:
         self.administer(_HA_ADMIN, "-transitionToStandby", namenode)

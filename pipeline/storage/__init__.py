@@ -46,7 +46,8 @@ def scheme_of(path: str) -> str:
     scheme = found[1] if (found := _URL.match(path)) else ""
     if scheme not in STORES:
         known = ", ".join(f"{name}://" for name in STORES if name)
-        raise InputError(f"{scheme}:// is not supported. Give a local path, or one of {known}.")
+        shown = re.sub(r"(?<=://)[^/]*@|\?.*", "", path)  # without what may be a secret
+        raise InputError(f"{shown}: {scheme}:// is not supported. Give a local path or {known}.")
     return scheme
 
 

@@ -51,10 +51,9 @@ def test_the_first_namenode_is_frozen(cluster, active, run, graph, local_graph):
         assert run(graph).summary() == local_summary(local_graph)
 
 
-def test_the_active_namenode_freezes_under_a_call(cluster, active, root):
+def test_the_namenode_of_an_open_connection_freezes(cluster, active, root):
     active("namenode")
     assert call(root, lambda hdfs, name: hdfs.get_file_info(name)).isdir
-    cluster.stand_by("namenode")
+    active("namenode2")
     with frozen(cluster, "namenode"):
-        cluster.activate("namenode2")
         assert call(root, lambda hdfs, name: hdfs.get_file_info(name)).isdir

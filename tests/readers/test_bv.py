@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pipeline.errors import InputError
 from pipeline.readers import bv
-from pipeline.readers.sources import fingerprint
+from pipeline.readers.fingerprints import fingerprint
 from pipeline.settings.reading import ReadOptions
 from tests.readers.bv_writer import gamma, write_bv, zeta
 from tests.readers.reading import EDGES, read, refusal

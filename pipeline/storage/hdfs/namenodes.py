@@ -20,7 +20,6 @@ _ELECTION_SECONDS = 3
 _SETTINGS = {
     "dfs.client.failover.max.attempts": "4",
     "dfs.client.failover.sleep.max.millis": "100",
-    "dfs.client.failover.random.order": "false",
     "dfs.client.socket-timeout": "15000",  # so that there is time to try another DataNode
 }
 
@@ -48,8 +47,9 @@ class NameNodes:
 
     @property
     def order(self) -> Mapping[str, str]:
-        """A property that makes Hadoop's own clients start at the active one too."""
-        return {self._key: ",".join(self._ids)} if self._ids else {}
+        """Properties that make Hadoop's own clients start at the active one too."""
+        shuffled = f"dfs.client.failover.random.order.{self.authority}"
+        return {self._key: ",".join(self._ids), shuffled: "false"} if self._ids else {}
 
     def elect(self) -> None:
         """Take a new `client` if another NameNode than the first answers as the active one."""
@@ -77,7 +77,7 @@ class NameNodes:
             from hdfs_native import Client
         except ImportError:
             raise InputError("hdfs:// needs a client. Run: pip install 'wedgeflow[hdfs]'") from None
-        settings = {**site.settings(), **_SETTINGS, self._key: ",".join(ids)}
+        settings = {**site.settings(), **_SETTINGS, **self.order, self._key: ",".join(ids)}
         address = self.authority if ids else _as_in_the_token(self._address())
         try:
             return Client(f"hdfs://{address}", settings, config_dir=os.devnull)
