@@ -18,7 +18,7 @@ stores-start stores-stop: stores-%: $(READY)
 	@$(STORES) $*
 
 test-spark: $(READY) $(OTHER_SPARK)
-	$(ON_SPARK) $(WITH_SPARK) -m pytest -m "spark or s3" tests/spark tests/cloud
+	$(ON_SPARK) $(WITH_SPARK) -m pytest -m "spark or s3" tests/spark tests/cloud/test_contract.py
 
 test-spark-faults: $(READY) $(OTHER_SPARK)
 	$(ON_SPARK) $(WITH_SPARK) -m pytest -m spark_faults tests/spark

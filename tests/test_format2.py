@@ -1,6 +1,5 @@
 """What was stored in format 2 must open in every later release. Never regenerate `format2/`."""
 
-import csv
 import json
 import shutil
 from pathlib import Path
@@ -8,7 +7,12 @@ from pathlib import Path
 import pytest
 
 from tests.graphs import command
-from tests.test_format1 import GRAPH, stored_keys_agree, summary
+from tests.test_format1 import (
+    GRAPH,
+    stored_keys_agree,
+    summary,
+    test_the_history_goes_on,  # noqa: F401  # it runs here too, on this module's `site`
+)
 from wedgeflow import Result
 
 PHASES = {
@@ -55,14 +59,3 @@ def test_stored_phases_fit_with_those_computed_today(site, name, lost):
     for phase in lost.split():
         shutil.rmtree(next(site.glob(f"work/*/{phase}-*")))
     assert PHASES[name] not in rerun(site, name)
-
-
-def test_the_history_goes_on(site):
-    def rows():
-        return list(csv.DictReader((site / "history/history.csv").read_text().splitlines()))
-
-    stored = rows()
-    shutil.copy(site / GRAPH, site / "data/2026-03-03.txt")
-    done = command("nightly", "--to", "2026-03-03", cwd=site)
-    assert done.returncode == 0 and "2 up to date, 1 computed" in done.stderr
-    assert len(stored) == 2 and stored_keys_agree(stored, rows()[:2]) and len(rows()) == 3
