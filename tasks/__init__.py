@@ -25,6 +25,7 @@ _TASKS = {
         "Exact1RankFirstEnds Exact2RankSecondEnds Exact3Blocks Exact4Count Exact5Summary"
     ),
     "tasks.report": "Report",
+    "tasks.analysis": "Analysis",
     "tasks.generate": "Generate",
     "tasks.nightly.dag": "Nightly",
 }

@@ -1,7 +1,7 @@
 """What all of wedgeflow's Luigi tasks share: settings as parameters, an engine, plain failures."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Self, TypeVar
 
 import luigi
@@ -36,9 +36,10 @@ class BaseTask(luigi.Task, metaclass=_Forgetful):
 class SettingParameter(luigi.Parameter):
     """A setting as a task's parameter. Left unset, it comes from luigi.cfg or the defaults."""
 
-    def __init__(self, setting: str) -> None:
+    def __init__(self, setting: str, is_alias: bool = False) -> None:
         self.setting, declared = setting, DECLARATIONS[setting]
-        significant = declared.scope not in _INSIGNIFICANT
+        self.is_alias = is_alias
+        significant = declared.scope not in _INSIGNIFICANT and not is_alias
         super().__init__(
             default=None,
             significant=significant,
@@ -66,12 +67,21 @@ def takes(*scopes: Scope) -> Callable[[TaskClass], TaskClass]:
 
     def decorate(task: TaskClass) -> TaskClass:
         for name in names_in(*scopes):
-            attribute, parameter = DECLARATIONS[name].parameter or name, SettingParameter(name)
-            setattr(task, attribute, parameter)
-            parameter.__set_name__(task, attribute)  # as a class's body would have done
+            declared = DECLARATIONS[name]
+            for attribute in filter(None, (declared.parameter or name, declared.alias)):
+                parameter = SettingParameter(name, is_alias=attribute == declared.alias)
+                setattr(task, attribute, parameter)
+                parameter.__set_name__(task, attribute)  # as a class's body would have done
         return task
 
     return decorate
+
+
+def given_settings(task: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings among a task's parameters. An alias counts where the usual name is unset."""
+    own = [(n, p) for n, p in task.get_params() if isinstance(p, SettingParameter)]
+    own.sort(key=lambda pair: not pair[1].is_alias)
+    return {p.setting: values[name] for name, p in own if values[name] is not None}
 
 
 @takes(Scope.ENGINE)
@@ -92,7 +102,7 @@ class EngineTask(BaseTask):
     @classmethod
     def get_param_values(cls, params: Any, args: Any, kwargs: Any) -> list[tuple[str, Any]]:
         values = dict(super().get_param_values(params, args, kwargs))
-        settings = configuration.resolve({s: values[name] for name, s in cls._settings().items()})
+        settings = configuration.resolve(given_settings(cls, values))
         values.update(cls._from(settings))
         return list(cls.completed(values, settings).items())
 
@@ -110,7 +120,8 @@ class EngineTask(BaseTask):
     @functools.cache
     def _settings(cls) -> dict[str, str]:
         """The setting behind each parameter that has one."""
-        return {n: p.setting for n, p in cls.get_params() if isinstance(p, SettingParameter)}
+        own = ((n, p) for n, p in cls.get_params() if isinstance(p, SettingParameter))
+        return {name: parameter.setting for name, parameter in own if not parameter.is_alias}
 
     @classmethod
     def _from(cls, settings: Settings) -> dict[str, Any]:

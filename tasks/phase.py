@@ -31,7 +31,7 @@ from tasks.targets import output_target
 run_id: contextvars.ContextVar[str] = contextvars.ContextVar("run_id", default=uuid.uuid4().hex)
 
 # Settings that came later, with the values under which an output keeps its path of format 1.
-_AS_IN_FORMAT_1 = (("upward_samples", 0), ("precision", None))
+_AS_IN_FORMAT_1 = (("upward_samples", 0), ("precision", None), ("degree_plot", "counts"))
 
 Kind = TypeVar("Kind", bound="PhaseTask")
 Needs = Sequence[type["PhaseTask"]]

@@ -7,9 +7,13 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from tasks.scheduler import Notices
+
 log = logging.getLogger("wedgeflow")
 
 bars: contextvars.ContextVar[bool] = contextvars.ContextVar("bars", default=False)
+# False where nobody could look at the scheduler.
+is_watched: contextvars.ContextVar[bool] = contextvars.ContextVar("is_watched", default=True)
 
 _LINE_SECONDS = 30
 _SCHEDULER_SECONDS = 1
@@ -22,7 +26,7 @@ class TaskProgress:
 
     def __init__(self, task: Any, title: str, show: Callable[[float, str], None]) -> None:
         self._task, self._phase, self._show = task, title.split()[0], show
-        self._told, self._counters = 0.0, ""
+        self._told, self._counters, self._notices = 0.0, "", Notices()
 
     def update(self, fraction: float, status: str) -> None:
         self._show(fraction, status)
@@ -43,8 +47,9 @@ class TaskProgress:
         self._counters += f"\n\n{summary}{''.join(lines)}"
 
     def _tell(self, method: str, value: object) -> None:
-        if tell := getattr(self._task, method, None):  # None unless a Luigi worker runs the task
-            tell(value)
+        # There is no such method unless a Luigi worker runs the task.
+        if is_watched.get() and (tell := getattr(self._task, method, None)):
+            self._notices.send(lambda: tell(value))
 
 
 @contextlib.contextmanager

@@ -16,6 +16,7 @@ from pipeline import __version__, readers
 from pipeline.engines import engine_for
 from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
+from pipeline.estimation.coherence import coherent
 from pipeline.phases.summarising import profile_of
 from pipeline.readers.files import directories_of, signs_of_writing
 from pipeline.readers.plans import Reading
@@ -26,7 +27,7 @@ from pipeline.settings import Scope, Settings
 from pipeline.storage import absolute, ignoring
 from pipeline.storage.output import Output
 from pipeline.storage.workspace import digest
-from tasks import progress
+from tasks import claims, progress, runner, scheduler
 from tasks.base import takes
 from tasks.exact import Exact5Summary
 from tasks.phase import GraphTask, PhaseTask, run_id
@@ -77,7 +78,12 @@ class Report(GraphTask):
     def output(self) -> Any:
         return file_target(f"{self.out}/summary.json")
 
+    def claim_out(self) -> None:
+        if not runner.is_at_work():
+            claims.claim(self.out, (self.inputs, self.determinants()))
+
     def complete(self) -> bool:
+        self.claim_out()
         with contextlib.suppress(InputError):
             return RunRecord.load(self.out).key == self._key() and self.output().exists()
         return False
@@ -87,7 +93,7 @@ class Report(GraphTask):
         profile = profile_of(StoredTables([Output.open(self.phases[-1].path)]))
         parameters = dataclasses.replace(profile.parameters, precision=self.precision)
         profile = dataclasses.replace(profile, parameters=parameters)
-        return with_isolated(profile, self._reading().vertices)
+        return with_isolated(coherent(profile), self._reading().vertices)
 
     @contextlib.contextmanager
     def reserved(self) -> Iterator[None]:
@@ -128,11 +134,13 @@ class Report(GraphTask):
                     from pipeline.report.page import write_report
 
                     shown.update(0.2, "drawing the report")
-                    write_report(profile, run, draft)
+                    write_report(profile, run, draft, self.degree_plot)
 
             if Path(self.out).is_relative_to(self.work):
                 ignoring.unmark(self.work)  # results belong in backups
             directory.write(self.out, profile, run, add_others)
+        if progress.is_watched.get():
+            scheduler.Notices().send(lambda: scheduler.close_superseded(self))
 
     def _reading(self) -> Reading:
         notes = Output.open(self.phases[0].path).manifest.notes

@@ -1,6 +1,8 @@
 """Runs a task and all that it requires through Luigi, in any thread, and raises what went wrong."""
 
+import contextlib
 import contextvars
+import functools
 import logging
 import threading
 import time
@@ -9,13 +11,12 @@ import weakref
 from typing import Any
 
 import luigi
-import luigi.interface
 import luigi.rpc
 import luigi.scheduler
 import luigi.worker
-from luigi.configuration import get_config
 
 from pipeline.errors import DamagedOutput, WedgeflowError, explained
+from tasks import progress, scheduler
 from tasks.phase import run_id
 from tasks.progress import log
 
@@ -26,9 +27,14 @@ _events: contextvars.ContextVar[list[Any]] = contextvars.ContextVar("events")
 _our_threads: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
 
 
+def is_at_work() -> bool:
+    """Whether the caller is part of a run of `build`."""
+    return _events.get(None) is not None
+
+
 def _is_the_callers(record: logging.LogRecord) -> bool:
     """What Luigi logs of our runs is chatter. The caller's own tasks are logged as ever."""
-    is_ours = _events.get(None) is not None or threading.current_thread() in _our_threads
+    is_ours = is_at_work() or threading.current_thread() in _our_threads
     return not is_ours
 
 
@@ -36,8 +42,29 @@ for _name in ("luigi-interface", "luigi.scheduler"):
     logging.getLogger(_name).addFilter(_is_the_callers)
 
 
-class NoScheduler(WedgeflowError):
-    """luigid does not answer, so no other task could run either."""
+class _Worker(luigi.worker.Worker):
+    def __enter__(self) -> "_Worker":
+        self._keep_alive_thread = _KeepAlive(self._scheduler, self._id, self._config.ping_interval)
+        _our_threads.add(self._keep_alive_thread)
+        self._keep_alive_thread.start()
+        return self
+
+
+class _KeepAlive(threading.Thread):
+    """Luigi's own waits for a lock, which stays held for ever in a task that Luigi has forked."""
+
+    def __init__(self, scheduler: Any, worker: str, seconds: float) -> None:
+        super().__init__(daemon=True)
+        self._ping = functools.partial(scheduler.ping, worker=worker)
+        self._seconds, self._ended = seconds, threading.Event()
+
+    def stop(self) -> None:
+        self._ended.set()
+
+    def run(self) -> None:
+        while not self._ended.wait(self._seconds):
+            with contextlib.suppress(Exception):
+                self._ping()
 
 
 @luigi.Task.event_handler(luigi.Event.FAILURE)
@@ -47,25 +74,36 @@ def _record(task: Any, error: BaseException | None = None) -> None:
     _events.get([]).append(error or task)
 
 
-def build(task: Any, scheduler_url: str | None) -> None:
-    """Complete a task. Damaged phases are recomputed; those that another run holds are awaited."""
-    contextvars.copy_context().run(_build, task, scheduler_url or _configured_scheduler())
+def build(task: Any, scheduler_url: str | None) -> list[str]:
+    """Complete a task. Damaged phases are recomputed; those that another run holds are awaited.
+
+    Gives a warning if it had to do without its scheduler.
+    """
+    return contextvars.copy_context().run(_build, task, scheduler_url or scheduler.configured_url())
 
 
-def _build(task: Any, url: str | None) -> None:
+def _build(task: Any, url: str | None) -> list[str]:
     run_id.set(uuid.uuid4().hex)
-    repairs, waiting = 0, False
+    repairs, waiting, warnings = 0, False, list[str]()
     while True:
         events: list[Any] = []
         _events.set(events)
+        progress.is_watched.set(bool(url))
         try:
             _attempt(task, url, events)
             if task in events or task.complete():
-                return
+                return warnings
+            if url and scheduler.release_killed(scheduler.remote(url)):
+                continue
         except DamagedOutput as damage:
             if (repairs := repairs + 1) > _MOST_REPAIRS:
                 raise
             log.warning("%s", str(damage).replace("Run the same command again", "Recomputing it"))
+            continue
+        except luigi.rpc.RPCError:
+            warnings.append(f"{url}: no Luigi scheduler answers. The run goes on without it.")
+            log.warning("%s", warnings[-1])
+            url = None
             continue
         if not url:
             raise WedgeflowError(f"Luigi did not run {task.task_family}. Check luigi.cfg.")
@@ -76,11 +114,14 @@ def _build(task: Any, url: str | None) -> None:
 
 
 def _attempt(task: Any, url: str | None, events: list[Any]) -> None:
+    if url:
+        (chosen := scheduler.remote(url)).is_paused()  # so that an absent one shows at once
+    else:
+        chosen = luigi.scheduler.Scheduler(prune_on_get_work=True, record_task_history=False)
     try:
-        scheduler = _scheduler(url)
         # These override luigi.cfg: the tasks must run in this thread, and a failure must end it.
-        with luigi.worker.Worker(
-            scheduler,
+        with _Worker(
+            chosen,
             no_install_shutdown_handler=True,
             force_multiprocessing=False,
             timeout=0,
@@ -88,41 +129,16 @@ def _attempt(task: Any, url: str | None, events: list[Any]) -> None:
             check_unfulfilled_deps=False,  # each task opens its inputs, and reports damage itself
             check_complete_on_run=False,  # another run may have replaced the results already
         ) as worker:
-            _our_threads.add(worker._keep_alive_thread)
             if worker.add(task):
                 worker.run()
-        if errors := [event for event in events if isinstance(event, BaseException)]:
-            raise explained(errors[0]) or errors[0] from None
-        if url and task not in events:
-            _check_not_disabled(scheduler, task, url)
     except luigi.rpc.RPCError:
-        raise NoScheduler(
-            f"{url}: no Luigi scheduler answers. Start luigid, or run without a scheduler URL."
-        ) from None
+        if not _errors(events):
+            raise
+    if errors := _errors(events):
+        raise explained(errors[0]) or errors[0] from None
+    if url and task not in events:
+        scheduler.check_not_disabled(chosen, task, url)
 
 
-def _scheduler(url: str | None) -> Any:
-    if url:
-        return luigi.rpc.RemoteScheduler(url)
-    return luigi.scheduler.Scheduler(prune_on_get_work=True, record_task_history=False)
-
-
-def _configured_scheduler() -> str | None:
-    """Luigi's own settings for a central scheduler, if luigi.cfg has any."""
-    config, core = get_config(), luigi.interface.core()
-    names = config.options("core") if config.has_section("core") else ()
-    places = {"scheduler_url", "scheduler_host", "scheduler_port"}
-    if core.local_scheduler or not places & {
-        n.replace("-", "_").removeprefix("default_") for n in names
-    }:
-        return None
-    return str(core.scheduler_url or f"http://{core.scheduler_host}:{core.scheduler_port}/")
-
-
-def _check_not_disabled(scheduler: Any, task: Any, url: str) -> None:
-    for known in scheduler.dep_graph(task.task_id).values():
-        if known["status"] == luigi.scheduler.DISABLED:
-            raise WedgeflowError(
-                f"The scheduler has disabled {known['name']} after repeated failures. "
-                f"Re-enable it at {url} and run again."
-            )
+def _errors(events: list[Any]) -> list[BaseException]:
+    return [event for event in events if isinstance(event, BaseException)]

@@ -29,7 +29,7 @@ def home(tmp_path, monkeypatch):
 def test_a_run_prints_a_table_and_writes_its_results(home):
     done = command("run", "g.txt", cwd=home)
     assert done.returncode == 0
-    assert "Global clustering (transitivity) 0.25000 exact" in " ".join(done.stdout.split())
+    assert "Global clustering 0.2500 exact" in " ".join(done.stdout.split())
     assert "7 records" in done.stderr and "\x1b" not in done.stderr
     out = home / "wedgeflow-out"
     files = {"summary.json", "run.json", "bins.csv", "triangles.parquet", "report.html", "figures"}

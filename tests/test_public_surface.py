@@ -17,10 +17,10 @@ FLAGS = {
     "run": f"""{ENGINE_FLAGS} --out --work --name --json --report --no-report -k --samples --error
         --confidence --tau --omega --single-bin --seed --estimator --exact --skip-2b --skip-3a
         --skip-4ab --format --delimiter --header --no-header --columns --ids --encoding
-        --skip-bad-lines --quotes --no-quotes --upward-samples --precision""",
+        --skip-bad-lines --quotes --no-quotes --upward-samples --precision -o --degree-plot""",
     "generate": f"{ENGINE_FLAGS} --scale --edge-factor --noise --seed --format",
-    "compare": "--out --label",
-    "nightly": "--graph --from --to --scheduler-url -n --dry-run",
+    "compare": "-o --out --label --degree-plot",
+    "nightly": "--graph --from --to --scheduler-url -n --dry-run -v --verbose",
     "clean": "--work --older-than -n --dry-run",
     "pack": "",
 }
@@ -40,6 +40,7 @@ TASKS = {
     "Exact1RankFirstEnds Exact2RankSecondEnds Exact3Blocks Exact4Count": BINNED,
     "Exact5Summary": f"{BINNED} confidence",
     "Report": f"{SUMMARY} out name report exact precision",
+    "Analysis": f"{SUMMARY} out name report exact precision".replace(" inputs", " work_dir"),
     "Generate": f"{ENGINE} out scale edge_factor noise seed format",
     "Nightly": "date graph",
 }

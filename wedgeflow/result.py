@@ -98,6 +98,7 @@ class Result(Profile):
         """Draw one of the report's plots on Matplotlib axes, new ones by default, and give them.
 
         The plots are "degree-distribution", "clustering", "triangle-share" and "triangle-degrees".
+        "degree-density" and "degree-ccdf" are other forms of the first.
         """
         from pipeline.report.gallery import plot_named
         from pipeline.report.series import Series, drawn_on

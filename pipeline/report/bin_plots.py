@@ -1,23 +1,43 @@
 """The paper's three plots against degree. A bin stands at its lowest degree."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
 
-from pipeline.report.canvas import logarithmic, name_bins, say
+from pipeline.report.canvas import logarithmic, logarithmic_from_zero, name_bins, say
 from pipeline.report.measures import unsampled
-from pipeline.report.series import Series
+from pipeline.report.series import Series, drawn_heights
 from pipeline.report.wording import percent
 from pipeline.results.profile import Estimate, Profile
 
 Points = list[tuple[int, Estimate]]
 
+_LINEAR_RANGE = 30  # of the highest point over the lowest; beyond it, that would lie on zero
 
-def degree_distribution(axes: Axes, graphs: Sequence[Series]) -> None:
+
+def counts(profile: Profile) -> list[float]:
+    return [b.vertices for b in profile.bins]
+
+
+def density(profile: Profile) -> list[float]:
+    """The share of the vertices for each degree that a bin can hold."""
+    widths = (min(b.max_degree, profile.max_degree) - b.min_degree + 1 for b in profile.bins)
+    return [n / profile.vertices / width for n, width in zip(counts(profile), widths, strict=True)]
+
+
+def ccdf(profile: Profile) -> list[float]:
+    """The share of the vertices in each bin or above it."""
+    return [n / profile.vertices for n in itertools.accumulate(counts(profile)[::-1])][::-1]
+
+
+def degrees(
+    heights: Callable[[Profile], list[float]], axes: Axes, graphs: Sequence[Series]
+) -> None:
     for graph in graphs:
-        counts = [(b.min_degree, b.vertices) for b in graph.profile.bins]
-        graph.draw(axes, [(degree, Estimate.exactly(n)) for degree, n in counts])
-    logarithmic(axes.yaxis, [b.vertices for graph in graphs for b in graph.profile.bins])
+        points = zip(graph.profile.bins, heights(graph.profile), strict=True)
+        graph.draw(axes, [(b.min_degree, Estimate.exactly(y)) for b, y in points])
+    logarithmic(axes.yaxis, [y for graph in graphs for y in heights(graph.profile)])
     _degree_axis(axes, graphs)
     if not any(graph.profile.bins for graph in graphs):
         say(axes, "The graph has no edges")
@@ -29,6 +49,9 @@ def clustering(axes: Axes, graphs: Sequence[Series]) -> None:
         for graph in graphs
     ]
     _fractions(axes, graphs, points)
+    heights = [y for y in drawn_heights(axes) if y > 0]
+    if heights and max(heights) > _LINEAR_RANGE * min(heights):
+        logarithmic_from_zero(axes, min(heights), axes.dataLim.y1)
     if not any(points):
         has_wedges = any(graph.profile.wedges for graph in graphs)
         say(axes, "No wedge was sampled" if has_wedges else "The graph has no wedges")

@@ -14,7 +14,9 @@ from pipeline.report.series import Series
 from pipeline.results.profile import DegreePair, Estimate, Profile
 
 _WHISKER_REACH = 1.5  # Tukey's rule, in interquartile ranges of bin numbers
+_NUDGE = 1.09
 _HALF_WIDTH = 1.16  # a factor, since the axis is logarithmic; the closest bins are 2 and 3
+_SHORT = "A sample stops where triangles\nare too few to be drawn"
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,14 @@ def boxes(profile: Profile) -> list[Box]:
     return [_box(sorted(groups[low], key=lambda pair: pair.highest_bin)) for low in sorted(groups)]
 
 
+def stops_short(profile: Profile) -> bool:
+    """Whether triangles among the highest degrees may exist, though no sample has hit one."""
+    drawn, total = boxes(profile), profile.triangles
+    if not (drawn and total) or total.low == total.high:
+        return False
+    return sum(b.vertices for b in profile.bins if b.min_degree >= 2 * drawn[-1].lowest - 1) >= 3
+
+
 def _box(pairs: Sequence[DegreePair]) -> Box:
     """Quartiles of one group, each pair weighing as much as it has triangles."""
     cumulative = list(itertools.accumulate(pair.triangles.value for pair in pairs))
@@ -51,15 +61,14 @@ def _box(pairs: Sequence[DegreePair]) -> Box:
 
 
 def assortativity(axes: Axes, graphs: Sequence[Series]) -> None:
-    """Boxes for one graph. For several, which would hide each other's boxes, medians and bars."""
+    """Boxes for one graph. Several would hide each other's, so they get their medians alone."""
     every = [boxes(graph.profile) for graph in graphs]
     if len(graphs) == 1:
         _draw_boxes(axes, every[0])
     else:
         for graph, own in zip(graphs, every, strict=True):
-            nudge = 1.2 ** ((graph.position + 0.5) / len(graphs) - 0.5)
-            spreads = [Estimate(b.quartiles[1], b.quartiles[0], b.quartiles[2]) for b in own]
-            graph.draw(axes, [(b.lowest * nudge, s) for b, s in zip(own, spreads, strict=True)])
+            nudge = _NUDGE ** (graph.position - (len(graphs) - 1) / 2)  # medians often coincide
+            graph.draw(axes, [(b.lowest, Estimate.exactly(b.quartiles[1] * nudge)) for b in own])
     drawn = [box for own in every for box in own]
     lows = [box.lowest for box in drawn]
     logarithmic(axes.xaxis, lows)
@@ -70,6 +79,8 @@ def assortativity(axes: Axes, graphs: Sequence[Series]) -> None:
             name_bins(axis, ((low, 2 * low - 2) for low in degrees))  # 2, 3–4, 5–8, …
         ends = axes.get_xlim()
         axes.plot(ends, ends, color=GREY, linewidth=0.6, linestyle=(0, (4, 3)), zorder=0)
+        if any(map(stops_short, (graph.profile for graph in graphs))):
+            axes.text(0.99, 0.02, _SHORT, transform=axes.transAxes, ha="right", size=6, color=GREY)
     else:
         say(axes, why_no_triangles(graphs))
 

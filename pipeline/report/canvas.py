@@ -48,7 +48,7 @@ _STYLE: dict[str, Any] = {
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "wedgeflow",  # the same plot gives the same bytes
 }
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _style_lock = threading.Lock()
 
 
@@ -77,18 +77,19 @@ def make_room_for_labels(figure: Figure) -> None:
 
 
 def logarithmic(axis: Axis, values: Sequence[float]) -> None:
-    """Make an axis logarithmic, with room for the values, which are at least 1."""
+    """Make an axis logarithmic, with room for the values, which are above 0."""
     name = "x" if axis is axis.axes.xaxis else "y"
     if axis.get_scale() == "log":  # a user's axes that show another graph already
-        values = [*values, *(end for end in axis.get_data_interval() if 1 <= end < math.inf)]
+        values = [*values, *(end for end in axis.get_data_interval() if 0 < end < math.inf)]
     low, high = min(values, default=1), max(values, default=10)
     margin = max((high / low) ** 0.05, 1.3)
     low, high = low / margin, high * margin
     axis.axes.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
 
-    powers = [10**exponent for exponent in range(math.ceil(math.log10(high)) + 1)]
+    least = min(0, math.floor(math.log10(min(values, default=1))))
+    powers = [10.0**exponent for exponent in range(least, math.ceil(math.log10(high)) + 1)]
 
-    def multiples(steps: Sequence[int]) -> list[int]:
+    def multiples(steps: Sequence[int]) -> list[float]:
         return [s * power for power in powers for s in steps if low <= s * power <= high]
 
     wide = high / low > 800
@@ -97,6 +98,18 @@ def logarithmic(axis: Axis, values: Sequence[float]) -> None:
     axis.set_major_formatter(FuncFormatter(lambda x, _: _power(x) if wide else abbreviated(x)))
     axis.set_minor_locator(FixedLocator(multiples(range(2, 10))))
     axis.set_minor_formatter(NullFormatter())
+
+
+def logarithmic_from_zero(axes: Axes, least: float, most: float) -> None:
+    """A logarithmic y-axis down to `least`, with a short linear foot on which 0 has its place."""
+    exponents = range(math.floor(math.log10(least)), math.floor(math.log10(most * 1.3)) + 1)
+    axes.set_yscale("symlog", linthresh=10.0 ** exponents[0], linscale=0.5)
+    axes.set_ylim(0, 1.3 * most)
+    axes.yaxis.set_major_locator(FixedLocator([0, *(10.0**e for e in exponents)]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _power(y) if y else "0"))
+    axes.yaxis.set_minor_locator(
+        FixedLocator([s * 10.0**e for e in exponents for s in range(2, 10)])
+    )
 
 
 def name_bins(axis: Axis, ranges: Iterable[tuple[int, int]]) -> bool:
@@ -130,15 +143,16 @@ def say(axes: Axes, message: str) -> None:
     axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", color=GREY)
 
 
-def save(figure: Figure, stem: Path) -> str:
-    """Write `stem`.pdf and `stem`.svg, and give the latter as a URL that a page can embed."""
-    for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date")):
+def save(figure: Figure, stem: Path | None) -> str:
+    """Write `stem`.pdf and `stem`.svg, if there is a stem. Gives the SVG as a URL to embed."""
+    for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date"))[not stem :]:
         content = io.BytesIO()
         figure.savefig(content, format=suffix, metadata={undated: None, "Creator": SIGNATURE})
-        write_bytes(str(stem.with_name(f"{stem.name}.{suffix}")), content.getvalue())
+        if stem:
+            write_bytes(f"{stem}.{suffix}", content.getvalue())
     return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 
 def _power(number: float) -> str:
     exponent = round(math.log10(number))
-    return f"{number:.0f}" if exponent < 2 else "10" + str(exponent).translate(_SUPERSCRIPTS)
+    return f"{number:g}" if abs(exponent) < 2 else "10" + str(exponent).translate(_SUPERSCRIPTS)

@@ -1,5 +1,6 @@
 """comparison.html: several graphs, or several runs on one graph, in the same plots."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,8 +10,20 @@ from pipeline.report.gallery import gallery
 from pipeline.report.markup import write_page
 from pipeline.report.series import Series
 from pipeline.results.run_record import PhaseRecord, RunRecord
+from pipeline.settings.reading import FORMATS
 
 _PLOT_DIRECTORY = "comparison-figures"
+_SUFFIXES = re.compile(
+    r"(?i)(?<=.)(\.(gz|bz2|xz|zst|zip|txt|[ct]sv|edges|el|graph|net|col|feather|"
+    + "|".join(FORMATS)
+    + "))+$"
+)
+
+
+def short_name(run: RunRecord) -> str:
+    """Without the suffixes of its file, unless the user has chosen it."""
+    is_a_file_name = run.name == run.inputs[0].rpartition("/")[2]
+    return _SUFFIXES.sub("", run.name) if is_a_file_name else run.name
 
 
 def distinct_names(names: Sequence[str], directories: Sequence[str]) -> list[str]:
@@ -27,7 +40,9 @@ def distinct_names(names: Sequence[str], directories: Sequence[str]) -> list[str
     ]
 
 
-def write_comparison(graphs: Sequence[Series], runs: Sequence[RunRecord], directory: Path) -> Path:
+def write_comparison(
+    graphs: Sequence[Series], runs: Sequence[RunRecord], directory: Path, degree_plot: str
+) -> Path:
     """Write the page and its plots, and give the path of the page."""
     methods: dict[str, list[str]] = {}
     for graph in graphs:
@@ -41,7 +56,7 @@ def write_comparison(graphs: Sequence[Series], runs: Sequence[RunRecord], direct
         runs=runs,
         methods=methods,
         bins_differ=len(binnings) > 1,
-        panels=gallery(graphs, directory / _PLOT_DIRECTORY),
+        panels=gallery(graphs, directory / _PLOT_DIRECTORY, degree_plot),
         plot_directory=_PLOT_DIRECTORY,
         phases=_merged_phases(runs),
     )

@@ -8,9 +8,9 @@ from pipeline.results.profile import PAGE, PLOT_DIRECTORY, Profile
 from pipeline.results.run_record import RunRecord
 
 
-def write_report(profile: Profile, run: RunRecord, directory: Path) -> None:
+def write_report(profile: Profile, run: RunRecord, directory: Path, degree_plot: str) -> None:
     """Write the page and its plots into a results directory."""
-    panels = studio.panels(run.name, profile, directory / PLOT_DIRECTORY)
+    panels = studio.panels(run.name, profile, directory / PLOT_DIRECTORY, degree_plot)
     write_page(
         directory / PAGE, profile=profile, run=run, panels=panels, plot_directory=PLOT_DIRECTORY
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -61,6 +62,12 @@ class Series:
 def drawn_on(axes: Axes) -> int:
     """How many series the axes show already, so that the next can have another colour."""
     return sum(str(line.get_gid()).startswith(_ID) for line in axes.lines)
+
+
+def drawn_heights(axes: Axes) -> list[float]:
+    """Of the points of all those series."""
+    own = (line for line in axes.lines if str(line.get_gid()).startswith(_ID))
+    return [y for line in own for y in np.ravel(line.get_ydata()).tolist()]
 
 
 def add_legend(figure: Figure, graphs: Sequence[Series]) -> None:

@@ -44,13 +44,13 @@ def opened() -> Iterator[None]:
         yield
 
 
-def panels(name: str, profile: Profile, directory: Path) -> list[Panel]:
+def panels(name: str, profile: Profile, directory: Path, degree_plot: str) -> list[Panel]:
     """Save one graph's plots in `directory`, and give what a page shows of them."""
     if (process := _open.get(None)) and process.poll() is None:
-        answer, _ = process.communicate(pickle.dumps((name, profile, directory)))
+        answer, _ = process.communicate(pickle.dumps((name, profile, directory, degree_plot)))
         if process.returncode == 0:
             return list(pickle.loads(answer))
-    return [_panel(name, profile, directory, plot) for plot in PLOTS]
+    return [_panel(name, profile, directory, degree_plot, plot) for plot in PLOTS]
 
 
 def serve() -> None:
@@ -61,8 +61,8 @@ def serve() -> None:
     os._exit(0)  # tidying up Matplotlib takes a tenth of a second
 
 
-def _panel(name: str, profile: Profile, directory: Path, plot: str) -> Panel:
+def _panel(name: str, profile: Profile, directory: Path, degree_plot: str, plot: str) -> Panel:
     from pipeline.report.gallery import panel
     from pipeline.report.series import Series
 
-    return panel(plot, [Series(name, profile)], directory)
+    return panel(plot, [Series(name, profile)], directory, degree_plot)

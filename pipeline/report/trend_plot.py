@@ -10,25 +10,25 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pipeline.report.canvas import COLOURS, abbreviated, say
 from pipeline.results.history import Night
-from pipeline.results.marks import WATCHED, Change
+from pipeline.results.marks import SIZES, WATCHED, Change, estimate_of
 from pipeline.results.profile import Estimate
 
-_MOST_DATES = 7
 _MOST_MARKERS = 120
 
 
-def trend_plot(nights: Sequence[Night], changes: Sequence[Change]) -> Figure:
-    figure = Figure(figsize=(7.0, 4.6))
-    margins = {"left": 0.095, "right": 0.97, "bottom": 0.06, "top": 0.95, "hspace": 0.42}
-    panels = figure.subplots(1 + len(WATCHED), sharex=True, gridspec_kw=margins)
-    _panel(panels[0], "Edges", {_day(n): Estimate.exactly(n.edges) for n in nights}, [])
-    for axes, (name, title) in zip(panels[1:], WATCHED.items(), strict=True):
-        known = {_day(night): getattr(night, name) for night in nights if getattr(night, name)}
+def trend_plot(nights: Sequence[Night], changes: Sequence[Change], narrow: bool) -> Figure:
+    """The narrow one is for a phone."""
+    figure = Figure(figsize=(3.2 if narrow else 7.0, 5.6))
+    left, right = (0.17, 0.93) if narrow else (0.095, 0.97)
+    margins = {"left": left, "right": right, "bottom": 0.05, "top": 0.96, "hspace": 0.42}
+    panels = figure.subplots(len(SIZES | WATCHED), sharex=True, gridspec_kw=margins)
+    for axes, (name, title) in zip(panels, (SIZES | WATCHED).items(), strict=True):
+        known = {_day(n): estimate_of(n, name) for n in nights if getattr(n, name) is not None}
         _panel(axes, title, known, [_day(c.night) for c in changes if c.figure == name])
 
     first, last = _day(nights[0]), _day(nights[-1])
     margin = max(0.5, 0.035 * (last - first))
-    days = range(first, last + 1, math.ceil((last - first + 1) / _MOST_DATES))
+    days = range(first, last + 1, math.ceil((last - first + 1) / (3 if narrow else 7)))
     panels[-1].set_xticks(days, [datetime.date.fromordinal(day).isoformat() for day in days])
     panels[-1].tick_params(bottom=True, labelbottom=True)
     panels[-1].set_xlim(first - margin, last + margin)

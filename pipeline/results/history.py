@@ -1,6 +1,7 @@
 """The directory of nightly results.
 
-history.csv, trend.html, figures/       made from the records below, so they cannot disagree
+history.csv, trend.html, metrics.prom   made from the records below, so they cannot disagree
+results/<graph>/status.json             the days without results, and why
 results/<graph>/<date>/night.json       the day's record: which results are its current ones
 results/<graph>/<date>/<fingerprint>/   the results of one version of the day's input
 """
@@ -9,6 +10,7 @@ import contextlib
 import datetime
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,6 +44,7 @@ class Night:
     triangles: Estimate | None
     global_clustering: Estimate | None
     average_clustering: Estimate | None
+    warnings: tuple[str, ...] = ()
     format: int = FORMAT
 
 
@@ -73,15 +76,16 @@ class History:
     def night(self, graph: str, day: datetime.date) -> Night | None:
         return _load(self._day(graph, day))
 
-    def nights(self) -> dict[str, list[Night]]:
-        """By graph, in order of date."""
-        days = [day for graph in _below(f"{self.path}/results") for day in _below(graph)]
-        found: dict[str, list[Night]] = {}
-        for night in filter(None, side_by_side(_load, days)):
-            found.setdefault(night.graph, []).append(night)
-        return found
+    def directory(self, graph: str) -> str:
+        return f"{self.path}/results/{file_name(graph)}"
 
-    def record(self, graph: str, day: datetime.date, fingerprint: str, files: int) -> None:
+    def directories(self) -> list[str]:
+        """Those of all its graphs."""
+        return _below(f"{self.path}/results")
+
+    def record(
+        self, graph: str, day: datetime.date, fingerprint: str, files: int, warnings: Iterable[str]
+    ) -> None:
         """Make finished results the day's current ones. Those that they replace stay stored."""
         results = self.results(graph, day, fingerprint)
         profile = Profile.load(results)
@@ -105,6 +109,7 @@ class History:
                 triangles=profile.triangles,
                 global_clustering=profile.global_clustering,
                 average_clustering=profile.average_clustering,
+                warnings=tuple(warnings),
             )
             record = f"{self._day(graph, day)}/{_RECORD}"
             write_bytes(record, documents.to_json(night, FORMAT).encode(), durable=True)
@@ -120,7 +125,12 @@ class History:
         return lease.exclusive(f"{self.path}/.lock")
 
     def _day(self, graph: str, day: datetime.date) -> str:
-        return f"{self.path}/results/{file_name(graph)}/{day}"
+        return f"{self.directory(graph)}/{day}"
+
+
+def nights_in(directory: str) -> list[Night]:
+    """One graph's, in order of date."""
+    return list(filter(None, side_by_side(_load, _below(directory))))
 
 
 def _below(directory: str) -> list[str]:

@@ -2,10 +2,10 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from pipeline.results.history import Night
-from pipeline.results.marks import WATCHED, find_changes
+from pipeline.results.marks import WATCHED
+from pipeline.results.timeline import Timeline
 
 FORMAT = 1
 _COUNTS = ("date", "revision", "vertices", "edges", "wedges")
@@ -13,7 +13,7 @@ _PARAMETERS = ("samples", "seed", "confidence")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
-def history_csv(graphs: Mapping[str, Sequence[Night]]) -> str:
+def history_csv(timelines: Sequence[Timeline]) -> str:
     text = io.StringIO()
     limits = [f"{name}{end}" for name in WATCHED for end in ("", "_low", "_high")]
     print(
@@ -21,12 +21,10 @@ def history_csv(graphs: Mapping[str, Sequence[Night]]) -> str:
     )
     # Every text is quoted, so that a spreadsheet which splits at semicolons keeps a name whole.
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    for graph, nights in graphs.items():
-        changed: dict[str, list[str]] = {night.date: [] for night in nights}
-        for change in find_changes(nights):
-            changed[change.night.date].append(change.figure)
-        for night in nights:
-            row = [FORMAT, _inert(graph), *(getattr(night, name) for name in _COUNTS)]
+    for timeline in timelines:
+        changed = {day.date: [change.figure for change in day.changes] for day in timeline.days}
+        for night in timeline.nights:
+            row = [FORMAT, _inert(timeline.graph), *(getattr(night, name) for name in _COUNTS)]
             for estimate in (getattr(night, name) for name in WATCHED):
                 row += (estimate.value, estimate.low, estimate.high) if estimate else (None,) * 3
             row.append(" ".join(changed[night.date]))

@@ -9,27 +9,40 @@ from typing import Any
 from pipeline.errors import InputError
 from pipeline.settings.declaration import Declaration, Scope, setting
 from pipeline.settings.method import MethodOptions
-from pipeline.settings.reading import ReadOptions
+from pipeline.settings.reading import TEXT_FORMATS, ReadOptions
 from pipeline.settings.running import EngineOptions
-from pipeline.settings.values import checked, flag, switch, text
+from pipeline.settings.values import checked, flag, one_of, switch, text
 
 SECTION = "wedgeflow"  # of luigi.cfg
+DEGREE_PLOTS = ("counts", "density", "ccdf")
 _RIVALS = (("error", "samples"), ("single_bin", "tau"), ("single_bin", "omega"))
 
 
 @dataclass(frozen=True)
 class OutputOptions:
     out: str = setting(
-        "wedgeflow-out", Scope.RESULTS, text, "Results: a directory, or a URL.", "DIR"
+        "wedgeflow-out", Scope.RESULTS, text, "Results: a directory, or a URL.", "DIR", "-o"
     )
     work: str = setting(
-        ".wedgeflow", Scope.WORK, text, "Phase outputs: a directory, or a URL.", "DIR"
+        ".wedgeflow",
+        Scope.WORK,
+        text,
+        "Phase outputs: a directory, or a URL.",
+        "DIR",
+        alias="work_dir",
     )
     name: str | None = setting(
         None, Scope.RESULTS, text, "What reports call the graph.  [the file's name]", "TEXT"
     )
     report: bool = setting(
         True, Scope.RESULTS, switch, "Write report.html and the plots.  [report]", negatable=True
+    )
+    degree_plot: str = setting(
+        "counts",
+        Scope.RESULTS,
+        one_of(DEGREE_PLOTS),
+        "What the plot of degrees shows.",
+        "|".join(DEGREE_PLOTS),
     )
 
 
@@ -53,7 +66,10 @@ class Settings(EngineOptions, ReadOptions, MethodOptions, OutputOptions):
 
     @property
     def read_options(self) -> ReadOptions:
-        return ReadOptions(**{name: getattr(self, name) for name in names_in(Scope.READING)})
+        given = {name: getattr(self, name) for name in names_in(Scope.READING)}
+        if delimiter := TEXT_FORMATS.get(self.format or ""):
+            given |= {"format": "text", "delimiter": self.delimiter or delimiter}
+        return ReadOptions(**given)
 
 
 DECLARATIONS: dict[str, Declaration] = {

@@ -33,6 +33,7 @@ class Declaration:
     negatable: bool = False  # has a flag --no-NAME too
     repeatable: bool = False
     parameter: str = ""  # its name in Luigi, where Luigi has taken the setting's own
+    alias: str = ""  # a second name there, where Luigi takes the first for an abbreviation
 
 
 def setting(default: Any, *declared: Any, **details: Any) -> Any:

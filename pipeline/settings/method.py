@@ -26,7 +26,7 @@ class MethodOptions:
         None,
         Scope.SAMPLES,
         whole(0, _MOST_SAMPLES),
-        "Sample wedges whose ends outrank their centre; 0 for the paper's method alone.  "
+        "Sample wedges whose ends outrank their centre; 0 to sample by bin alone.  "
         "[250000, and more for a large graph]",
         "N",
     )
@@ -44,13 +44,28 @@ class MethodOptions:
         "pooled",
         Scope.ESTIMATES,
         one_of(ESTIMATORS),
-        "Pool the bins' samples, or not.",
+        "Let a sampled triangle count in all its corners' bins, or only in its own.",
         "|".join(ESTIMATORS),
     )
-    skip_2b: bool = setting(False, Scope.WEDGES, switch, "Shuffle every edge in phase 2c.")
-    skip_3a: bool = setting(False, Scope.CLOSURE, switch, "Shuffle every edge in phase 3b.")
+    skip_2b: bool = setting(
+        False,
+        Scope.WEDGES,
+        switch,
+        "Shuffle every edge, instead of sending each task a list of the sampled vertices. Slower, "
+        "with the same figures; only for a k so large that the list outgrows memory.",
+    )
+    skip_3a: bool = setting(
+        False,
+        Scope.CLOSURE,
+        switch,
+        "The same for the list of the edges that would close the samples.",
+    )
     skip_4ab: bool = setting(
-        False, Scope.ESTIMATES, switch, "Clustering only, by the paper's estimator."
+        False,
+        Scope.ESTIMATES,
+        switch,
+        "Do not look up the degrees of the samples' ends. A little quicker, but far less "
+        "precise, and without triangles by degree.",
     )
 
     @property

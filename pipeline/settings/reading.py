@@ -9,6 +9,7 @@ FORMATS = (
     *("text", "adjlist", "sif", "jsonl", "mtx", "metis", "pajek", "dimacs"),
     *("graphml", "gexf", "gml", "parquet", "arrow", "orc", "npy", "npz", "bv"),
 )
+TEXT_FORMATS = {"csv": ",", "tsv": "\t"}  # each stands for text with that delimiter
 ID_KINDS = ("integers", "names")
 
 
@@ -17,7 +18,11 @@ class ReadOptions:
     """None leaves the matter to be recognised from the content."""
 
     format: str | None = setting(
-        None, Scope.READING, one_of(FORMATS), f"One of {', '.join(FORMATS)}.", "NAME"
+        None,
+        Scope.READING,
+        one_of((*TEXT_FORMATS, *FORMATS)),
+        f"One of {', '.join([*TEXT_FORMATS, *FORMATS])}.",
+        "NAME",
     )
     delimiter: str | None = setting(
         None, Scope.READING, text, "Between the fields of a line.", "CHAR"

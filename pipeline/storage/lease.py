@@ -78,13 +78,23 @@ def is_live(lease: Entry) -> bool:
     try:
         holder = json.loads(read_bytes(lease.path))
         if holder["host"] == _host():
-            os.kill(holder["pid"], 0)
-            return True
-    except (FileNotFoundError, ProcessLookupError):
+            return is_running(holder["pid"])
+    except FileNotFoundError:
         return False
     except (PermissionError, ValueError, KeyError):
         pass  # another user's, or being rewritten right now
     return time.time() - lease.modified < _EXPIRY_SECONDS
+
+
+def is_running(pid: int) -> bool:
+    """On this machine. One that has been killed, but not yet waited for, is not."""
+    with contextlib.suppress(OSError), open(f"/proc/{pid}/stat", "rb") as status:
+        return status.read().rpartition(b") ")[2][:1] != b"Z"
+    try:
+        os.kill(pid, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True
 
 
 def _host() -> str:

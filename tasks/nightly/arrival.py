@@ -1,16 +1,20 @@
 """Whether a day's input has arrived, and whether it is the one that the history has."""
 
+import contextlib
 import datetime
 import time
+from collections import Counter
 from dataclasses import dataclass
 
 from pipeline import readers
-from pipeline.errors import MissingInput, UnfinishedInput
+from pipeline.errors import InputError, MissingInput, UnfinishedInput
 from pipeline.readers import fingerprints
 from pipeline.readers.files import is_marker, signs_of_writing
 from pipeline.results.history import Night
 from pipeline.storage import Entry, store_for
 from tasks.nightly.config import Graph, dated_part, filled
+
+_EMPTY_BYTES = 1 << 16  # no file without a record is larger
 
 
 @dataclass(frozen=True)
@@ -37,8 +41,7 @@ def inspect(graph: Graph, day: datetime.date) -> Done | Waiting | Due:
         files = readers.find_files(inputs)
         if night and _partly_deleted(night, files):
             return Done("some of its files have gone; touch one to have the rest recomputed")
-        unfinished = _unfinished(graph, day, files)
-        if unfinished and not night:
+        if not night and (unfinished := _unfinished(graph, day, files)):
             return Waiting(unfinished)
         fingerprint = fingerprints.fingerprint(inputs, graph.settings.read_options)
     except UnfinishedInput as error:
@@ -47,7 +50,9 @@ def inspect(graph: Graph, day: datetime.date) -> Done | Waiting | Due:
         return Done() if night else Waiting(f"no data at {', '.join(inputs)}")
     if night and (night.fingerprint == fingerprint or _is_as_in_format_1(night, graph, files)):
         return Done()
-    return Waiting(unfinished) if unfinished else Due(fingerprint, replaced=night is not None)
+    if night and (unfinished := _unfinished(graph, day, files)):
+        return Waiting(unfinished)
+    return Due(fingerprint, replaced=night is not None)
 
 
 def count_data(files: list[Entry]) -> int:
@@ -84,13 +89,23 @@ def _unfinished(graph: Graph, day: datetime.date, files: list[Entry]) -> str | N
             return f"{path} does not exist yet"
         if marker.modified >= newest.modified:  # else it vouches for an earlier version
             return None
-    if count_data(files) and not any(file.size for file in files):  # as a failed export leaves it
+    if count_data(files) and _are_empty(files, graph):  # as a failed export leaves it
         directory = newest.path.rpartition("/")[0]
         if not store_for(directory).stat(f"{directory}/_SUCCESS"):
             return f"{newest.path} is empty"
     if abs(time.time() - newest.modified) < 60 * graph.settle_minutes:
         return f"{newest.path} was written to within the last {graph.settle_minutes:g} minutes"
     return None
+
+
+def _are_empty(files: list[Entry], graph: Graph) -> bool:
+    """Whether they have no record, though they may have a header or be compressed."""
+    if any(file.size > _EMPTY_BYTES for file in files):
+        return False
+    with contextlib.suppress(InputError):  # the run will tell of that
+        splits = readers.plan(files, graph.settings.read_options).splits
+        return not any(len(pairs.v) for pairs in readers.read(splits, Counter(), 0, 64 << 20))
+    return False
 
 
 def _own_directories(graph: Graph, day: datetime.date, files: list[Entry]) -> list[str]:

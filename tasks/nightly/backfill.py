@@ -2,33 +2,37 @@
 
 import contextlib
 import datetime
+import logging
 import traceback
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pipeline.errors import InputError, WedgeflowError, explained
-from pipeline.report.wording import printable, size
+from pipeline.report import wording
+from pipeline.report.changes import described
+from pipeline.results.history import Night, nights_in
+from pipeline.results.marks import find_changes
+from pipeline.results.status import WAITING, Setback
 from tasks import runner
+from tasks.nightly import publishing
 from tasks.nightly.arrival import Done, Due, Waiting, inspect
 from tasks.nightly.config import Graph
 from tasks.nightly.dag import NightlyResult
 from tasks.nightly.expiry import expire
 from tasks.progress import log
 
-WAITING = 3
 # The first of these outcomes that occurred gives the exit code.
-_EXIT_CODES = {
-    "failed": WedgeflowError.exit_code,
-    "bad input": InputError.exit_code,
-    "waiting": WAITING,
-}
+_EXIT_CODES = {"failed": WedgeflowError.exit_code, "bad input": InputError.exit_code, WAITING: 3}
 
 
 class Backfill:
-    def __init__(self, scheduler_url: str | None, dry_run: bool) -> None:
-        self.faults: list[str] = []
+    def __init__(self, scheduler_url: str | None, dry_run: bool, verbose: bool) -> None:
+        self.news: list[str] = []  # the lines that an operator should be sent
         self._outcomes: Counter[str] = Counter()
-        self._scheduler_url, self._dry_run = scheduler_url, dry_run
+        self._scheduler_url, self._dry_run, self._verbose = scheduler_url, dry_run, verbose
+        # Of the graph at hand, by date.
+        self._setbacks: dict[str, Setback | None] = {}
+        self._nights: dict[str, Night] = {}
 
     @property
     def summary(self) -> str:
@@ -42,61 +46,103 @@ class Backfill:
         self, graphs: Sequence[Graph], first: datetime.date | None, last: datetime.date | None
     ) -> None:
         for graph in graphs:
-            for day in graph.days(first, last):
-                with self._caught(f"{graph.name} {day} and later days"):
-                    self._day(graph, day)
-                    continue
-                break  # not the day's own trouble: a NameNode or luigid that is down would recur
+            self._setbacks, self._nights = {}, {}
+            self._days(graph, graph.days(first, last))
             if not self._dry_run:
                 self._expire(graph)
-        if not self._dry_run:
-            from pipeline.report.trend import publish
+                with self._caught(f"{graph.name}, its status"):
+                    publishing.note(graph, self._setbacks)
+        for history in dict.fromkeys(graph.history for graph in graphs if not self._dry_run):
+            with self._caught("The history"):
+                publishing.publish(history)
+                log.info("The trend is in %s", history.page)
 
-            for history in dict.fromkeys(graph.history for graph in graphs):
-                with self._caught("The history"):
-                    publish(history)
-                    log.info("The trend is in %s", history.page)
+    def _days(self, graph: Graph, days: list[datetime.date]) -> None:
+        for i, day in enumerate(days):
+            try:
+                self._day(graph, day)
+            except (
+                Exception
+            ) as error:  # not the day's own trouble: a store that is down would recur
+                self._fault(f"{graph.name} {day} and later days", error)
+                self._setbacks |= {
+                    str(d): Setback(str(d), *publishing.outcome_of(error)) for d in days[i:]
+                }
+                return
 
     def _day(self, graph: Graph, day: datetime.date) -> None:
-        subject = f"{graph.name} {day}"
+        self._setbacks[str(day)] = None
         try:
             state = inspect(graph, day)
         except InputError as error:
-            self._fault(subject, error)
+            self._set_back(graph, day, error)
             return
         match state:
             case Done(""):
                 self._outcomes["up to date"] += 1
             case Done(remark):
-                self._tell(subject, "up to date", remark)
+                self._tell(f"{graph.name} {day}", "up to date", remark)
             case Waiting(reason):
-                self._tell(subject, "waiting", reason)
+                self._wait(graph, day, reason)
             case Due(replaced=replaced) if self._dry_run:
-                self._tell(subject, "due", "its input was replaced" if replaced else "")
+                self._tell(f"{graph.name} {day}", "due", "its input was replaced" * replaced)
             case Due():
                 try:
-                    self._tell(subject, *self._compute(graph, day, state))
-                except runner.NoScheduler:
-                    raise
+                    self._compute(graph, day, state)
                 except Exception as error:
-                    self._fault(subject, error)
+                    self._set_back(graph, day, error)
                 self._expire(graph)  # as it goes, or a long backfill could fill the disk
 
-    def _compute(self, graph: Graph, day: datetime.date, due: Due) -> tuple[str, str]:
+    def _compute(self, graph: Graph, day: datetime.date, due: Due) -> None:
         task = NightlyResult(day, graph.name, due.fingerprint)
         try:
-            with task.requires().reserved():
-                runner.build(task, self._scheduler_url or graph.settings.scheduler_url)
+            with task.requires().reserved(), _quietly(not self._verbose):
+                self.news += runner.build(task, self._scheduler_url or graph.settings.scheduler_url)
         except InputError:
             if inspect(graph, day) == due:
                 raise
-            return "waiting", "its input changed while it was being read"
-        return ("recomputed", "its input was replaced") if due.replaced else ("computed", "")
+            self._wait(graph, day, "its input changed while it was being read")
+            return
+        night, marks = self._recorded(graph, day)
+        triangles = wording.with_error(night.triangles, whole=True)
+        sentences = [
+            "its input was replaced; " * due.replaced
+            + f"{night.edges:,} edges, triangles {triangles}.",
+            *(f"Warning: {warning}" for warning in night.warnings),
+            *(f"Marked: {mark}" for mark in marks),
+        ]
+        outcome = "recomputed" if due.replaced else "computed"
+        line = self._tell(f"{graph.name} {day}", outcome, " ".join(sentences))
+        self._outcomes.update(["with warnings"] * bool(night.warnings) + ["marked"] * bool(marks))
+        if night.warnings or (marks and graph.notify_marks):
+            self.news.append(line)
+
+    def _recorded(self, graph: Graph, day: datetime.date) -> tuple[Night, list[str]]:
+        """The day's new record, and its marks in words."""
+        night = graph.history.night(graph.name, day)
+        assert night
+        self._nights = self._nights or {
+            n.date: n for n in nights_in(graph.history.directory(graph.name))
+        }
+        self._nights[night.date] = night
+        changes = find_changes(
+            [self._nights[d] for d in sorted(self._nights)], graph.mark_threshold
+        )
+        return night, [described(c, graph.history) for c in changes if c.night is night]
+
+    def _wait(self, graph: Graph, day: datetime.date, reason: str) -> None:
+        self._setbacks[str(day)] = Setback(str(day), WAITING, reason)
+        self._tell(f"{graph.name} {day}", WAITING, reason)
+
+    def _set_back(self, graph: Graph, day: datetime.date, error: Exception) -> None:
+        self._setbacks[str(day)] = Setback(str(day), *publishing.outcome_of(error))
+        self._fault(f"{graph.name} {day}", error)
 
     def _expire(self, graph: Graph) -> None:
-        with self._caught(f"{graph.name}, expiry"):
+        with self._caught(f"{graph.name}, expiry"), _quietly(not self._verbose):
             if freed := expire(graph):
-                log.info("%s: freed %s of old phases", printable(graph.name), size(freed))
+                name = wording.printable(graph.name)
+                log.info("%s: freed %s of old phases", name, wording.size(freed))
 
     @contextlib.contextmanager
     def _caught(self, subject: str) -> Iterator[None]:
@@ -106,13 +152,24 @@ class Backfill:
             self._fault(subject, error)
 
     def _fault(self, subject: str, error: Exception) -> None:
-        if not (known := explained(error)):  # a bug
+        if not explained(error):  # a bug
             traceback.print_exception(error)
-        outcome = "bad input" if isinstance(known, InputError) else "failed"
-        self.faults.append(self._tell(subject, outcome, str(known) if known else repr(error)))
+        self.news.append(self._tell(subject, *publishing.outcome_of(error)))
 
     def _tell(self, subject: str, outcome: str, detail: str) -> str:
         self._outcomes[outcome] += 1
-        line = f"{printable(subject)}: {outcome}{': ' if detail else ''}{detail}"
+        detail = " ".join(detail.splitlines())
+        line = f"{wording.printable(subject)}: {outcome}{': ' if detail else ''}{detail}"
         log.info("%s", line)
         return line
+
+
+@contextlib.contextmanager
+def _quietly(wanted: bool) -> Iterator[None]:
+    """Only warnings are logged."""
+    level = log.level
+    log.setLevel(logging.WARNING if wanted else level)
+    try:
+        yield
+    finally:
+        log.setLevel(level)

@@ -9,8 +9,9 @@ from typing import Any
 
 from pipeline.errors import InputError
 from pipeline.results.history import History
+from pipeline.results.marks import USUAL_LEAST_CHANGE
 from pipeline.settings import DECLARATIONS, Settings
-from pipeline.settings.values import Parser, checked, number, text, whole
+from pipeline.settings.values import Parser, checked, number, switch, text, whole
 from pipeline.storage import absolute, writable
 from tasks import configuration
 
@@ -24,6 +25,9 @@ _COMMON: dict[str, Parser] = {
     "history": text,
     "keep_days": _DURATION,
     "settle_minutes": _DURATION,
+    "mark_threshold": number("a share from 0 up, such as 0.01", lambda x: x >= 0),
+    "notify_marks": switch,
+    "metrics": text,
     "lag_days": whole(0, 3650),
     **{name: it.parse for name, it in DECLARATIONS.items() if name not in ("out", "name")},
 }
@@ -43,6 +47,9 @@ class Graph:
     keep_days: float = 7
     settle_minutes: float = 10
     lag_days: int = 1
+    mark_threshold: float = USUAL_LEAST_CHANGE
+    notify_marks: bool = True
+    metrics: str | None = None  # a second place for the history's
 
     def inputs(self, day: datetime.date) -> list[str]:
         return [filled(template, day) for template in self.templates]
@@ -113,6 +120,8 @@ def _graph(name: str, values: dict[str, Any]) -> Graph:
     if not any("{date}" in template or "{day}" in template for template in templates):
         raise InputError(f"{place} input names no day. Use {{date}}, or {{year}}{{month}}{{day}}.")
     history = writable(values.pop("history", "wedgeflow-history"), f"{place} history")
+    if "metrics" in values:
+        values["metrics"] = writable(values["metrics"], f"{place} metrics")
     ready, end = values.pop("ready", None), values.pop("end", None)
     skipped = values.pop("skip", "").replace(",", " ").split()
     start = parse_date(values.pop("start"), f"{place} start")

@@ -1,16 +1,24 @@
 """Nightly → NightlyResult → Report → the phases; or Nightly → NightlyInput while a day waits."""
 
 import dataclasses
+import datetime
 from typing import Any
 
 import luigi
 
 from pipeline import readers
+from pipeline.report.warnings import warnings
+from pipeline.results.profile import Profile
+from pipeline.results.run_record import RunRecord
+from pipeline.results.status import WAITING, Setback
 from tasks.base import BaseTask
-from tasks.nightly import config
-from tasks.nightly.arrival import Done, Due, count_data, inspect
+from tasks.nightly import config, publishing
+from tasks.nightly.arrival import Done, Due, Waiting, count_data, inspect
 from tasks.nightly.expiry import expire
+from tasks.phase import GraphTask
 from tasks.report import Report
+
+_under_way: dict[tuple[str, ...], tuple[config.Graph, datetime.date]] = {}  # by their inputs
 
 
 class _DayTask(BaseTask):
@@ -33,6 +41,7 @@ class Nightly(_DayTask):
             case Done():
                 return []
             case Due(fingerprint):
+                _under_way[(*self.configured.inputs(self.date),)] = self.configured, self.date
                 return [NightlyResult(self.date, self.graph, fingerprint)]
         return [NightlyInput(self.date, self.graph)]
 
@@ -43,9 +52,8 @@ class Nightly(_DayTask):
 
     def run(self) -> None:
         if self.graph:
-            from pipeline.report.trend import publish
-
-            publish(self.configured.history)
+            publishing.note(self.configured, {str(self.date): None})
+            publishing.publish(self.configured.history)
             expire(self.configured)
 
 
@@ -78,4 +86,25 @@ class NightlyResult(_DayTask):
     def run(self) -> None:
         graph = self.configured
         files = count_data(readers.find_files(graph.inputs(self.date)))
-        graph.history.record(self.graph, self.date, self.fingerprint, files)
+        results = graph.history.results(self.graph, self.date, self.fingerprint)
+        told = warnings(Profile.load(results), RunRecord.load(results))
+        graph.history.record(self.graph, self.date, self.fingerprint, files, told)
+
+
+@luigi.Task.event_handler(luigi.Event.FAILURE)
+def _note_failure(task: Any, error: BaseException) -> None:
+    """Under plain `luigi`, Nightly itself never runs on such a day."""
+    if isinstance(task, GraphTask) and task.inputs in _under_way:
+        graph, day = _under_way[task.inputs]
+        _show(graph, Setback(str(day), *publishing.outcome_of(error)))
+
+
+@NightlyInput.event_handler(luigi.Event.DEPENDENCY_MISSING)
+def _note_waiting(task: NightlyInput) -> None:
+    if isinstance(state := inspect(task.configured, task.date), Waiting):
+        _show(task.configured, Setback(str(task.date), WAITING, state.reason))
+
+
+def _show(graph: config.Graph, setback: Setback) -> None:
+    publishing.note(graph, {setback.date: setback})
+    publishing.publish(graph.history)

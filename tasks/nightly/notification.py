@@ -1,4 +1,4 @@
-"""One message for a night that went wrong, sent as Luigi's [email] and [smtp] settings say.
+"""One message for a night with news, sent as Luigi's [email] and [smtp] settings say.
 
 Luigi itself writes only about tasks that fail. This also covers what happens before any task runs,
 such as an unreachable scheduler or NameNode.
@@ -17,11 +17,11 @@ class _Undelivered(logging.Handler):
     """Luigi logs a message that it could not send, and goes on."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        log.warning("The failure notice was not sent. %s", record.getMessage())
+        log.warning("The notice was not sent. %s", record.getMessage())
 
 
-def notify(summary: str, faults: Sequence[str]) -> None:
-    body = "\n\n".join(faults)
+def notify(summary: str, lines: Sequence[str]) -> None:
+    body = "\n\n".join(dict.fromkeys(lines))
     if notifications.email().format == "html":
         body = f"<pre>{html.escape(body)}</pre>"
     handler = _Undelivered(logging.ERROR)

@@ -9,7 +9,7 @@ from pipeline.results.marks import find_changes
 from pipeline.results.profile import Estimate, Parameters
 
 
-def marked(values, error, confidence=0.95, z=1.96):
+def marked(values, error, confidence=0.95, z=1.96, least=0.01):
     """The positions marked in a series of triangle counts with this standard error."""
     parameters = Parameters(10_000, 2, 2.0, False, 0, confidence, "pooled", False)
     dates = [str(datetime.date.fromordinal(700_000 + i)) for i in range(len(values))]
@@ -18,7 +18,7 @@ def marked(values, error, confidence=0.95, z=1.96):
         Night("g", date, 1, "", "", 1, "", parameters, 1, 1, 1, triangles, None, None)
         for date, triangles in zip(dates, estimates, strict=True)
     ]
-    return [dates.index(change.night.date) for change in find_changes(nights)]
+    return [dates.index(change.night.date) for change in find_changes(nights, least)]
 
 
 def test_years_of_noise_are_not_marked():
@@ -38,5 +38,7 @@ def test_the_marks_do_not_depend_on_the_confidence_level():
     assert marked([1000, 1050, 1150], 10, confidence=0.5, z=0.6745) == [2]
 
 
-def test_any_change_of_an_exact_figure_is_marked():
+def test_a_real_change_must_also_be_big_enough():
     assert marked([7, 7, None, 8, 8], 0) == [3]
+    assert marked([1000, 1001, 1005, 1009, 1011], 0) == [4]
+    assert marked([1000, 1001, 1001], 0, least=0) == [1]

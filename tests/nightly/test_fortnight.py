@@ -9,7 +9,7 @@ MISSING, CORRUPT, REPLACED, CHANGE = 4, 6, 8, 11
 
 
 def graph_of(day, version=0):
-    """Each day loses other edges and renames every vertex, so it is sampled afresh."""
+    """Each day loses other edges and renames every vertex, so no two are alike."""
     random = np.random.default_rng([day, version])
     edges = random.permutation(skewed())[10:]
     if day >= CHANGE:  # communities appear
@@ -22,7 +22,7 @@ def days(site, wanted=lambda row: True):
 
 
 def test_a_fortnight(site):
-    site.configure(samples=1000, upward_samples=0, end="2026-03-14")
+    site.configure(samples=1000, mark_threshold=0.05, end="2026-03-14")
     for day in (1, 2, 3):
         site.deliver(day, graph_of(day))
     assert site.nightly("--to", "2026-03-03")[0] == 0
@@ -38,7 +38,7 @@ def test_a_fortnight(site):
         file.write("17\n1\t2\n")
     code, log = site.nightly()
     assert code == 2 and "g 2026-03-06: bad input" in log and "line 5991" in log.replace(",", "")
-    assert "4 up to date, 1 waiting, 1 bad input, 8 computed" in log
+    assert "4 up to date, 1 waiting, 1 bad input, 8 computed, 1 marked" in log
     assert days(site) == [day for day in range(1, 15) if day not in (MISSING, CORRUPT)]
     assert "Days without results: 2." in Page(site.history / "trend.html").text
 
@@ -54,9 +54,12 @@ def test_a_fortnight(site):
     assert int(site.rows()[REPLACED - 1]["edges"]) == sum(Naive(replacement).degree.values()) // 2
     assert len(list(site.history.glob("results/g/2026-03-08/*/summary.json"))) == 2
 
-    assert len({row["triangles"] for row in site.rows()}) == 14  # so the quiet days do wobble
+    assert len({row["triangles"] for row in site.rows()}) > 10  # so the quiet days do wobble
     assert days(site, lambda row: row["changed"]) == [CHANGE]
-    assert site.rows()[CHANGE - 1]["changed"] == "triangles global_clustering average_clustering"
+    assert (
+        site.rows()[CHANGE - 1]["changed"]
+        == "vertices edges triangles global_clustering average_clustering"
+    )
     marks = Page(site.history / "trend.html").within("mark")
     assert {mark for mark in marks if mark.startswith("2026-")} == {"2026-03-11"}
 

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import re
 import socket
 import subprocess
@@ -14,9 +15,9 @@ from pathlib import Path
 import pytest
 
 from pipeline.phases.p3b_closure import Closure
-from tests.graphs import FIGURE_1, complete, save, skewed
+from tests.graphs import FIGURE_1, command, complete, save, skewed
 from tests.report.pages import chromium
-from wedgeflow import WedgeflowError
+from wedgeflow import Result, WedgeflowError
 
 ROOT = Path(__file__).parents[2]
 
@@ -61,6 +62,7 @@ def luigid(tmp_path_factory):
                         break
                 time.sleep(0.05)
             assert process.poll() is None
+            server.process = process
             yield server
         finally:
             process.kill()
@@ -126,3 +128,51 @@ def test_the_nightly_unit_runs_through_the_scheduler(luigid, site):
     done = luigid.ask("task_list", status="DONE", upstream_status="", search="NightlyResult")
     assert sorted(task["params"]["date"] for task in done.values()) == ["2026-03-01", "2026-03-02"]
     assert [row["triangles"] for row in site.rows()] == ["1", "4"]
+
+
+def test_a_luigid_that_stops_in_mid_phase_costs_nothing(luigid, phases, tmp_path, monkeypatch):
+    def stopping(self, work):
+        if luigid.process.poll() is None:
+            luigid.process.kill()
+            luigid.process.wait()
+        return reduce(self, work)
+
+    reduce, begun = Closure.reduce, []
+    monkeypatch.setattr(Closure, "reduce", stopping)
+    monkeypatch.setattr(Closure, "conclude", lambda *_: begun.append(1) or {})
+    _, run = phases(save(tmp_path / "g", skewed()), scheduler_url=luigid.url)
+    assert begun == [1] and not any(phase["reused"] for phase in run.values())
+
+
+def test_a_killed_run_is_not_waited_for(luigid, tmp_path):
+    script = (
+        "import os, sys, wedgeflow.cli, pipeline.phases.p3b_closure as p;"
+        "p.Closure.reduce = lambda *_: os.kill(os.getpid(), 9); wedgeflow.cli.main()"
+    )
+    run = ["run", save(tmp_path / "g", skewed()), "--no-report", "--scheduler-url", luigid.url]
+    assert subprocess.run([sys.executable, "-c", script, *run], cwd=tmp_path).returncode == -9
+    assert luigid.tasks()["Phase3bClosure"]["status"] == "RUNNING"
+    done = command(*run, cwd=tmp_path)
+    assert done.returncode == 0 and "Waiting" not in done.stderr
+
+
+def test_a_mended_day_is_no_longer_red(luigid, site):
+    site.deliver(1, []).write_text("1 2\n" * 50_000 + "4\n")
+    assert site.nightly("--scheduler-url", luigid.url)[0] == 2
+    assert luigid.ask("task_list", status="FAILED", upstream_status="")
+    site.deliver(1, FIGURE_1)
+    assert site.nightly("--scheduler-url", luigid.url)[0] == 0
+    assert [id for id, task in luigid.ask("graph").items() if task["status"] != "DONE"] == []
+
+
+def test_the_documented_pipeline_shows_its_phases(luigid, tmp_path):
+    page = (ROOT / "docs/luigi.md").read_text()
+    (tmp_path / "friends.py").write_text(re.search(r"(?s)```python\n(.*?)```", page)[1])
+    program, *arguments = re.search(r"luigi --module friends .*", page)[0].split()
+    line = [Path(sys.executable).with_name(program), *arguments, "--scheduler-url", luigid.url]
+    environment = os.environ | {"PYTHONPATH": f".:{os.environ.get('PYTHONPATH', '')}"}
+    done = subprocess.run(line, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert Result.load(tmp_path / "results/2026-03-01").triangles.value == 120, done.stderr
+    statuses = {name: task["status"] for name, task in luigid.tasks().items()}
+    assert {"Export", "Clustering", "Phase0Clean", "Exact4Count"} < statuses.keys()
+    assert set(statuses.values()) == {"DONE"}

@@ -1,13 +1,16 @@
 """A night that goes wrong is reported as Luigi's [email] and [smtp] settings say."""
 
 import email
+import re
 import socket
 import socketserver
 import threading
 
+import numpy as np
 import pytest
 
-from tests.graphs import FIGURE_1
+from tests.graphs import FIGURE_1, complete, skewed
+from tests.report.pages import Page
 
 
 class Mailbox(socketserver.StreamRequestHandler):
@@ -65,13 +68,36 @@ def test_one_message_names_every_bad_day(site, mail):
     assert "2026-03-01.txt" in body(message) and "2026-03-02.txt" in body(message)
 
 
-def test_a_scheduler_that_is_down_is_tried_once_and_reported(site, mail):
+def test_a_scheduler_that_is_down_is_reported_and_stops_no_day(site, mail):
     settings, messages = mail
-    site.configure(f"{settings}    [core]\n            rpc-retry-attempts = 1", end="2026-03-03")
-    for day in (1, 2, 3):
+    site.configure(settings, end="2026-03-02")
+    for day in (1, 2):
         site.deliver(day, FIGURE_1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         code, log = site.nightly("--scheduler-url", f"http://127.0.0.1:{silent.getsockname()[1]}")
-    assert code == 1 and log.count("no Luigi scheduler answers") == 1
-    assert "g 2026-03-01 and later days: failed" in body(messages[-1])
+    assert code == 0 and "no Luigi scheduler answers" in log.splitlines()[0]
+    assert len(site.rows()) == 2 and body(messages[-1]).count("no Luigi scheduler answers") == 1
+
+
+def test_a_warning_reaches_the_log_the_record_the_page_and_the_notice(site, mail):
+    settings, messages = mail
+    site.configure(settings, skip_bad_lines="yes")
+    site.deliver(1, []).write_text("1 2\n" * 999 + "3\n" * 200)
+    code, log = site.nightly()
+    record = (site.history / "results/g/2026-03-01/night.json").read_text()
+    for text in (log, record, Page(site.history / "trend.html").text, body(messages[0])):
+        assert "200 of 1,199 lines were bad" in text
+    assert code == 0 and messages[0]["Subject"].endswith("1 with warnings")
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+def test_a_mark_is_sent_with_the_bins_that_moved(site, mail, wanted):
+    settings, messages = mail
+    site.configure(settings, end="2026-03-02", notify_marks=wanted)
+    site.deliver(1, skewed())
+    site.deliver(2, np.vstack([skewed(), 1000 + complete(60)]))
+    assert "Marked: Vertices rose by 15.0% to 460" in site.nightly()[1]
+    assert len(messages) == wanted
+    if wanted:
+        assert re.search(r"Triangles rose [^;]*; most at degrees 33–64\.", body(messages[0]))

@@ -31,7 +31,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         self.elements.append((tag, dict(attributes)))
-        if tag not in ("meta", "link", "img"):
+        if tag not in ("meta", "link", "img", "source"):
             self._open.append(tag)
 
     def handle_endtag(self, tag):
@@ -59,3 +59,11 @@ def chromium():
         tab.on("dialog", lambda dialog: (complaints.append(dialog.message), dialog.dismiss()))
         yield tab, complaints
         browser.close()
+
+
+def overflow(tab):
+    """The pixels by which the page, or a table in it, would have to be scrolled sideways."""
+    return tab.evaluate(
+        "Math.max(...[document.documentElement, ...document.querySelectorAll('.scroll')]"
+        ".map(element => element.scrollWidth - element.clientWidth))"
+    )

@@ -132,11 +132,11 @@ def test_a_run_without_a_report_removes_the_old_one_and_nothing_else(report, ana
 
 def test_the_plots_are_the_same_with_a_studio_with_a_broken_one_and_without(tmp_path, monkeypatch):
     profile = analyze(skewed(80, 900))
-    alone = studio.panels("g", profile, tmp_path / "alone")
+    alone = studio.panels("g", profile, tmp_path / "alone", "counts")
     with studio.opened(), monkeypatch.context() as patch:
         patch.setattr(studio, "_panel", None)  # so this process cannot have drawn them
-        assert studio.panels("g", profile, tmp_path / "helped") == alone
+        assert studio.panels("g", profile, tmp_path / "helped", "counts") == alone
     monkeypatch.setattr(studio, "_SCRIPT", "raise SystemExit(1)")
     with studio.opened():
-        assert studio.panels("g", profile, tmp_path / "unhelped") == alone
+        assert studio.panels("g", profile, tmp_path / "unhelped", "counts") == alone
     assert len(list((tmp_path / "helped").iterdir())) == 8

@@ -2,10 +2,14 @@
 
 import click
 
+from tasks import configuration
+from wedgeflow.cli.options import flags_for
+
 
 @click.command("compare")
 @click.argument("results", nargs=-1, required=True)
 @click.option(
+    "-o",
     "--out",
     default="wedgeflow-comparison",
     show_default=True,
@@ -18,7 +22,10 @@ import click
     multiple=True,
     help="A name to show instead of the graph's own. Give one for each result, in order.",
 )
-def command(results: tuple[str, ...], out: str, labels: tuple[str, ...]) -> None:
+@flags_for(["degree_plot"])
+def command(
+    results: tuple[str, ...], out: str, labels: tuple[str, ...], degree_plot: str | None
+) -> None:
     """Overlay several graphs or runs in one report.
 
     Each of RESULTS is the --out directory of a finished run.
@@ -29,6 +36,7 @@ def command(results: tuple[str, ...], out: str, labels: tuple[str, ...]) -> None
     from pipeline.storage import absolute, store_for, writable
     from pipeline.storage.files import mirrored
 
+    degree_plot = configuration.resolve({"degree_plot": degree_plot}).degree_plot
     if labels and len(labels) != len(results):
         raise InputError(
             f"--label was given {len(labels)} time(s) for {len(results)} result(s). "
@@ -41,14 +49,14 @@ def command(results: tuple[str, ...], out: str, labels: tuple[str, ...]) -> None
     loaded = [Profile.load(directory) for directory in directories]
     runs = [RunRecord.load(directory) for directory in directories]
 
-    from pipeline.report.comparison import distinct_names, write_comparison
+    from pipeline.report.comparison import distinct_names, short_name, write_comparison
     from pipeline.report.series import Series
 
-    names = distinct_names(labels or [run.name for run in runs], directories)
+    names = distinct_names(labels or list(map(short_name, runs)), directories)
     graphs = [Series(name, loaded[i], position=i) for i, name in enumerate(names)]
     try:
         with mirrored(target) as local:
-            page = f"{target}/{write_comparison(graphs, runs, local).name}"
+            page = f"{target}/{write_comparison(graphs, runs, local, degree_plot).name}"
     except OSError as error:
         raise WedgeflowError(
             f"{out}: cannot be written ({error.strerror}). Choose another --out."

@@ -11,15 +11,17 @@ from wedgeflow.cli.options import flags_for, show_bars_on_a_terminal
 @click.option("--to", "last", metavar="DATE", help="The last day.  [yesterday]")
 @flags_for(["scheduler_url"])
 @click.option("-n", "--dry-run", is_flag=True, help="Show what is due or waiting; run nothing.")
+@click.option("-v", "--verbose", is_flag=True, help="Log each phase too, not only each day.")
 def command(
     names: tuple[str, ...],
     first: str | None,
     last: str | None,
     scheduler_url: str | None,
     dry_run: bool,
+    verbose: bool,
 ) -> int:
     """Run every day that has no results yet, or whose input was replaced, for the graphs in the
-    [wedgeflow.nightly:NAME] sections of luigi.cfg. Then update history.csv and trend.html.
+    [wedgeflow.nightly:NAME] sections of luigi.cfg. Then update the history's table and page.
 
     Exits 1 if a day failed, else 2 if one had bad input, else 3 if one waits for its input, else
     0. The other days run regardless.
@@ -47,9 +49,9 @@ def command(
         raise
 
     show_bars_on_a_terminal()
-    backfill = Backfill(scheduler_url, dry_run)
+    backfill = Backfill(scheduler_url, dry_run, verbose)
     backfill.run(graphs, start, end)
     log.info("Nightly: %s.", backfill.summary)
-    if backfill.faults and not dry_run:
-        notify(backfill.summary, backfill.faults)
+    if backfill.news and not dry_run:
+        notify(backfill.summary, backfill.news)
     return backfill.exit_code

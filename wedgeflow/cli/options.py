@@ -6,10 +6,42 @@ from typing import Any
 
 import click
 
-from pipeline.settings import DECLARATIONS, Settings
+from pipeline.settings import DECLARATIONS, Scope, Settings
 from pipeline.settings.values import flag
 
 Decorator = Callable[[Any], Any]
+
+_ACCURACY, _RUNNING, _SKIPS = "Accuracy", "Where it runs", "Skipping steps (rarely needed)"
+_HEADINGS = {
+    **dict.fromkeys((Scope.RESULTS, Scope.WORK), "Output"),
+    **dict.fromkeys((Scope.SAMPLES, Scope.INTERVALS, Scope.ESTIMATES), _ACCURACY),
+    Scope.BINS: "Degree bins",
+    Scope.READING: "Reading the input (recognised unless given)",
+    **dict.fromkeys((Scope.ENGINE, Scope.CALL), _RUNNING),
+    **dict.fromkeys((Scope.WEDGES, Scope.CLOSURE), _SKIPS),
+}
+_MOVED = {**dict.fromkeys(("exact", "precision", "error"), _ACCURACY), "skip_4ab": _SKIPS}
+
+
+class GroupedCommand(click.Command):
+    """Its help lists the options under headings, and ends with examples."""
+
+    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in _HEADINGS.values()}
+        for option in (p for p in self.get_params(context) if isinstance(p, click.Option)):
+            declared = DECLARATIONS.get(str(option.name))
+            heading = (
+                _MOVED.get(str(option.name))
+                or _HEADINGS[declared.scope if declared else Scope.RESULTS]
+            )
+            groups[heading] += filter(None, [option.get_help_record(context)])
+        for heading, records in groups.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=24)
+
+    def format_epilog(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Examples"):
+            formatter.write("".join(f"  {line}\n" for line in str(self.epilog).splitlines()))
 
 
 def flags_for(names: Iterable[str]) -> Decorator:

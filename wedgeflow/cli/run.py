@@ -6,10 +6,21 @@ import click
 
 from pipeline.settings import DECLARATIONS
 from tasks import configuration
-from wedgeflow.cli.options import flags_for, show_bars_on_a_terminal
+from wedgeflow.cli.options import GroupedCommand, flags_for, show_bars_on_a_terminal
+
+_EXAMPLES = """\
+wedgeflow run edges.csv.gz -o results
+wedgeflow run edges.csv.gz --precision 0.001
+wedgeflow run 'orders/*.parquet' --columns buyer,seller --exact
+wedgeflow run s3://graphs/follows --engine spark --work s3://graphs/work"""
 
 
-@click.command("run", short_help="Measure a graph's triangles and clustering.")
+@click.command(
+    "run",
+    GroupedCommand,
+    short_help="Measure a graph's triangles and clustering.",
+    epilog=_EXAMPLES,
+)
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @click.option("--json", "as_json", is_flag=True, help="Print summary.json instead of the table.")
 @flags_for(DECLARATIONS)

@@ -1,0 +1,60 @@
+"""What a graph's nights do not tell: which days have failed or wait, and how marks are set."""
+
+import contextlib
+import dataclasses
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pipeline import documents
+from pipeline.errors import InputError
+from pipeline.results.history import History
+from pipeline.results.marks import USUAL_LEAST_CHANGE
+from pipeline.storage.files import read_bytes, write_bytes
+
+FORMAT = 1
+WAITING, SKIPPED = "waiting", "skipped"
+_FILE = "status.json"
+
+
+@dataclass(frozen=True)
+class Setback:
+    """Why a day has no results, or none for its input as it is now."""
+
+    date: str
+    outcome: str  # WAITING, SKIPPED, "bad input" or "failed"
+    cause: str
+    noted: str = dataclasses.field(
+        default_factory=lambda: datetime.datetime.now(datetime.UTC).isoformat()
+    )
+
+
+@dataclass(frozen=True)
+class Status:
+    graph: str
+    least_change: float = USUAL_LEAST_CHANGE
+    setbacks: tuple[Setback, ...] = ()
+
+
+def status_in(directory: str) -> Status | None:
+    try:
+        with contextlib.suppress(FileNotFoundError):
+            return documents.from_json(Status, read_bytes(f"{directory}/{_FILE}"), FORMAT)
+    except ValueError as error:
+        raise InputError(
+            f"{directory}/{_FILE}: cannot be read ({error}). Upgrade wedgeflow if a later version "
+            "wrote it; else delete it."
+        ) from None
+    return None
+
+
+def update(history: History, graph: str, least: float, days: Mapping[str, Setback | None]) -> None:
+    """Note the setbacks of some days; None for a day that has none any more."""
+    directory = history.directory(graph)
+    with history.locked():
+        earlier = status_in(directory) or Status(graph)
+        known = {setback.date: setback for setback in earlier.setbacks} | dict(days)
+        status = Status(graph, least, tuple(filter(None, map(known.get, sorted(known)))))
+        write_bytes(
+            f"{directory}/{_FILE}", documents.to_json(status, FORMAT).encode(), durable=True
+        )

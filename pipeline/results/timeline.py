@@ -1,0 +1,52 @@
+"""One graph's history, day by day, as the table, the page and the metrics show it."""
+
+import datetime
+from dataclasses import dataclass
+
+from pipeline.results.history import History, Night, nights_in
+from pipeline.results.marks import Change, find_changes
+from pipeline.results.status import SKIPPED, Setback, Status, status_in
+
+
+@dataclass(frozen=True)
+class Day:
+    date: str
+    night: Night | None
+    setback: Setback | None
+    changes: list[Change]
+
+    @property
+    def state(self) -> str:
+        return self.setback.outcome if self.setback else "computed" if self.night else "not run"
+
+
+class Timeline:
+    def __init__(self, nights: list[Night], status: Status) -> None:
+        self.graph, self.least_change, self.nights = status.graph, status.least_change, nights
+        self.changes = find_changes(nights, status.least_change)
+        results = {night.date: night for night in nights}
+        setbacks = {
+            s.date: s
+            for s in status.setbacks
+            if s.date not in results
+            or (results[s.date].recorded < s.noted and s.outcome != SKIPPED)
+        }
+        known = [datetime.date.fromisoformat(date).toordinal() for date in results | setbacks]
+        every = range(min(known, default=1), max(known, default=0) + 1)
+        self.days = [
+            Day(d, results.get(d), setbacks.get(d), [c for c in self.changes if c.night.date == d])
+            for d in (datetime.date.fromordinal(number).isoformat() for number in every)
+        ]
+
+    def count(self, *states: str) -> int:
+        return sum(day.state in states for day in self.days)
+
+
+def timelines(history: History) -> list[Timeline]:
+    """Of the graphs that have any day."""
+    found = []
+    for directory in history.directories():
+        nights, status = nights_in(directory), status_in(directory)
+        if nights or (status and status.setbacks):
+            found.append(Timeline(nights, status or Status(nights[0].graph)))
+    return found
