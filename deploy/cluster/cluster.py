@@ -35,6 +35,7 @@ class Cluster:
         home.write(self.layout, self._software)
         try:
             self._start(missing)
+            self.administer("fs", "-chmod", "1777", "/history")  # every user's jobs write there
             if self.layout.kind == "kerberos":
                 self._make_home()
             if not self._software.has_class_archive():
@@ -107,7 +108,6 @@ class Cluster:
 
     def _make_home(self) -> None:
         self.administer("fs", "-mkdir", "-p", f"/user/{USER}")
-        self.administer("fs", "-chmod", "1777", "/history")  # where every job leaves its record
         self.administer("fs", "-chown", USER, f"/user/{USER}")
 
     def _get(self, service: str, path: str) -> Any:

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
-from pipeline.results.marks import WATCHED
+from pipeline.results.marks import SIZES, WATCHED
 from pipeline.results.timeline import Timeline
 
 FORMAT = 1
@@ -17,7 +17,16 @@ def history_csv(timelines: Sequence[Timeline]) -> str:
     text = io.StringIO()
     limits = [f"{name}{end}" for name in WATCHED for end in ("", "_low", "_high")]
     print(
-        "format", "graph", *_COUNTS, *limits, "changed", *_PARAMETERS, "results", sep=",", file=text
+        "format",
+        "graph",
+        *_COUNTS,
+        *limits,
+        "changed",
+        *_PARAMETERS,
+        "results",
+        "jumped",
+        sep=",",
+        file=text,
     )
     # Every text is quoted, so that a spreadsheet which splits at semicolons keeps a name whole.
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
@@ -27,9 +36,11 @@ def history_csv(timelines: Sequence[Timeline]) -> str:
             row = [FORMAT, _inert(timeline.graph), *(getattr(night, name) for name in _COUNTS)]
             for estimate in (getattr(night, name) for name in WATCHED):
                 row += (estimate.value, estimate.low, estimate.high) if estimate else (None,) * 3
-            row.append(" ".join(changed[night.date]))
+            row.append(" ".join(name for name in changed[night.date] if name in WATCHED))
             row += (getattr(night.parameters, name) for name in _PARAMETERS)
-            writer.writerow([*row, night.results])
+            writer.writerow(
+                [*row, night.results, " ".join(n for n in changed[night.date] if n in SIZES)]
+            )
     return text.getvalue()
 
 

@@ -95,6 +95,6 @@ def test_isolated_vertices_are_shown(tmp_path):
     graph.add_node(3)
     nx.write_pajek(graph, tmp_path / "g.net")
     printed = " ".join(command("run", "g.net", cwd=tmp_path).stdout.split())
-    assert "Isolated vertices, not among those 1" in printed and "as 0 too 0.75000" in printed
+    assert "Isolated vertices besides 1" in printed and "isolated vertices 0.7500" in printed
     page = Page(tmp_path / "wedgeflow-out/report.html").text
     assert "1 isolated vertices" in page and "Average with isolated 0.7500" in page

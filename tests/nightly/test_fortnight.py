@@ -56,10 +56,8 @@ def test_a_fortnight(site):
 
     assert len({row["triangles"] for row in site.rows()}) > 10  # so the quiet days do wobble
     assert days(site, lambda row: row["changed"]) == [CHANGE]
-    assert (
-        site.rows()[CHANGE - 1]["changed"]
-        == "vertices edges triangles global_clustering average_clustering"
-    )
+    assert site.rows()[CHANGE - 1]["changed"] == "triangles global_clustering average_clustering"
+    assert days(site, lambda row: row["jumped"] == "vertices edges") == [CHANGE]
     marks = Page(site.history / "trend.html").within("mark")
     assert {mark for mark in marks if mark.startswith("2026-")} == {"2026-03-11"}
 
