@@ -24,6 +24,7 @@ _CANCEL_SECONDS = 15
 # In the order in which they are worth showing.
 _CAUSES = (
     rf"RuntimeError: {executor.FAILED}(.+)",
+    r"Error from python worker:\s*(.+)",
     r"most recent failure: .*?\): (?:[\w.]+Exception: )?(?!Traceback)(.+)",
     r"^(?:Caused by)?: (?:[\w.]+: )?(.+)",
     r"(.+)\s*\Z",

@@ -88,6 +88,7 @@ def _made(options: EngineOptions, task_bytes: int) -> Any:
         conf.setMaster(f"local[{max(1, min(options.workers, options.memory // task_bytes))}]")
     if conf.get("spark.app.name", "pyspark-shell") == "pyspark-shell":
         conf.setAppName("wedgeflow")
+    conf.setIfMissing("spark.yarn.isPython", "true")  # as spark-submit does, to have pyspark sent
     if options.queue:
         conf.set("spark.yarn.queue", options.queue)
     python_mb = int(conf.get("spark.executor.cores", "1")) * (task_bytes >> 20)
