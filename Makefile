@@ -9,6 +9,8 @@ VENV := .venv
 PY := $(VENV)/bin/python
 READY := $(VENV)/ready
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+BOUNDED := tests/readers $(patsubst %,tests/test_%.py, \
+	engines exact generate kernels known_graphs memory_budget sampling upward)
 
 .PHONY: run test test-bounds lint test-wheel bench
 
@@ -21,8 +23,7 @@ test: $(READY)
 
 test-bounds: $(READY)
 	WEDGEFLOW_BOUNDSCHECK=1 $(PY) -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
-		tests/readers $(addprefix tests/test_,$(addsuffix .py, \
-		engines exact generate kernels known_graphs memory_budget sampling upward))
+		$(BOUNDED)
 
 lint: $(READY)
 	$(PY) -m ruff check .
