@@ -61,9 +61,8 @@ class Backfill:
         for i, day in enumerate(days):
             try:
                 self._day(graph, day)
-            except (
-                Exception
-            ) as error:  # not the day's own trouble: a store that is down would recur
+            except Exception as error:
+                # Not the day's own trouble: a store that is down would recur.
                 self._fault(f"{graph.name} {day} and later days", error)
                 self._setbacks |= {
                     str(d): Setback(str(d), *publishing.outcome_of(error)) for d in days[i:]

@@ -11,6 +11,7 @@ from typing import Any
 
 from pipeline.storage.hdfs import site
 from pipeline.storage.hdfs.calls import call
+from pipeline.storage.ranges import RangeReader
 
 _CALL_BYTES = 32 << 20  # the most that one call moves, so that it can meet its deadline
 _POOL_SECONDS = 3.2  # for which hdfs-native keeps a connection to a DataNode, and a little more
@@ -18,25 +19,12 @@ _COPIED_BYTES = 320 << 20  # more than any part has
 _COPIED_IN_MEMORY = 1 << 20
 
 
-class Reader(io.RawIOBase):
+class Reader(RangeReader):
     last_used = -_POOL_SECONDS
 
     def __init__(self, path: str) -> None:
-        self._path, self._at = path, 0
         self._file = call(path, lambda hdfs, name: hdfs.read(name))
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        at = offset + (0, self._at, self._file.size)[whence]
-        if at < 0:
-            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL), self._path)
-        self._at = at
-        return at
+        super().__init__(path, self._file.size)
 
     def readinto(self, buffer: Any) -> int:
         target = memoryview(buffer).cast("B")
@@ -48,7 +36,7 @@ class Reader(io.RawIOBase):
         return b"".join(iter(lambda: self.piece(_CALL_BYTES), b""))
 
     def piece(self, size: int) -> bytes:
-        start, size = self._at, min(size, _CALL_BYTES, self._file.size - self._at)
+        start, size = self._at, min(size, _CALL_BYTES, self._size - self._at)
         if size <= 0:
             return b""
         content: bytes = call(self._path, lambda *_: self._file.read_range(start, size))

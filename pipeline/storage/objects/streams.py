@@ -1,7 +1,5 @@
 """Objects as Python's streams."""
 
-import errno
-import io
 import os
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,6 +8,7 @@ from typing import Any
 from pipeline.storage.base import Entry
 from pipeline.storage.objects.calls import call
 from pipeline.storage.objects.library import obstore
+from pipeline.storage.ranges import RangeReader
 
 _LEAST_PIECE, _USUAL_PIECE, _LARGEST_PIECE = 64 << 10, 1 << 20, 8 << 20
 _MOST_AHEAD = 4  # pieces
@@ -24,36 +23,29 @@ def ranged(file: Entry, start: int, stop: int) -> memoryview:
     return memoryview(call(file.path, lambda bucket, key: bucket.get(key, options=options).bytes()))
 
 
-class Reader(io.RawIOBase):
+class Reader(RangeReader):
     """Reads by ranges. The longer it is read in order, the more of them it fetches ahead."""
 
     def __init__(self, file: Entry) -> None:
+        super().__init__(file.path, file.size)
         self._file, self._threads = file, ThreadPoolExecutor(_MOST_AHEAD)
         self._coming: deque[Future[memoryview]] = deque()
         self._ready = memoryview(b"")
-        self._at = self._since = self._asked = 0  # the position, the last seek's, the requests' end
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
+        self._since = self._asked = 0  # the position of the last seek, and the requests' end
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        at = offset + (0, self._at, self._file.size)[whence]
-        if at < 0:
-            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL), self._file.path)
-        if 0 <= at - self._at <= len(self._ready):
-            self._ready = self._ready[at - self._at :]
+        before = self._at
+        at = super().seek(offset, whence)
+        if 0 <= at - before <= len(self._ready):
+            self._ready = self._ready[at - before :]
         else:
             self._coming.clear()
             self._ready, self._since, self._asked = memoryview(b""), at, at
-        self._at = at
         return at
 
     def readinto(self, buffer: Any) -> int:
         target = memoryview(buffer).cast("B")
-        if not self._ready and self._at < self._file.size:
+        if not self._ready and self._at < self._size:
             self._ask(len(target))
             self._ready = self._coming[0].result()
             self._coming.popleft()
@@ -71,8 +63,8 @@ class Reader(io.RawIOBase):
         run = self._at - self._since
         piece = min(max(wanted, _LEAST_PIECE, min(run, _USUAL_PIECE), run // 16), _LARGEST_PIECE)
         pieces = min(1 + run // (4 * piece), _MOST_AHEAD)
-        while len(self._coming) < pieces and self._asked < self._file.size:
-            start, self._asked = self._asked, min(self._asked + piece, self._file.size)
+        while len(self._coming) < pieces and self._asked < self._size:
+            start, self._asked = self._asked, min(self._asked + piece, self._size)
             self._coming.append(self._threads.submit(ranged, self._file, start, self._asked))
 
 

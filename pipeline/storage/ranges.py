@@ -1,0 +1,25 @@
+"""What the streams share that read a server's file by ranges."""
+
+import errno
+import io
+import os
+
+
+class RangeReader(io.RawIOBase):
+    """Keeps the position. A subclass gives `readinto`, which advances `_at`."""
+
+    def __init__(self, path: str, size: int) -> None:
+        self._path, self._size, self._at = path, size, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        at = offset + (0, self._at, self._size)[whence]
+        if at < 0:
+            raise OSError(errno.EINVAL, os.strerror(errno.EINVAL), self._path)
+        self._at = at
+        return at
