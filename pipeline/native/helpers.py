@@ -5,8 +5,9 @@ import contextlib
 import functools
 import os
 import subprocess
-import sys
 from collections.abc import Sequence
+
+from pipeline import interpreters
 
 _SCRIPT = """
 import importlib, sys
@@ -23,13 +24,7 @@ _LATER = (
 
 
 def start(modules: Sequence[str]) -> subprocess.Popen[bytes]:
-    command = [
-        sys.executable,
-        "-P",
-        "-c",
-        _SCRIPT,
-        *modules,
-    ]  # -P: not a pipeline.py that lies here
+    command = interpreters.command(_SCRIPT, *modules)
     quiet = subprocess.DEVNULL
     return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
 

@@ -1,7 +1,9 @@
 """Tables whose directories hold more files than the table has: Delta Lake, Hudi and Iceberg."""
 
+import os
 import posixpath
 import re
+import sys
 from collections.abc import Sequence
 from typing import Any
 from urllib.parse import unquote
@@ -9,6 +11,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 
 from pipeline.errors import InputError
+from pipeline.interpreters import called_afresh
 from pipeline.storage import Entry, store_for
 from pipeline.storage.files import parent_of
 
@@ -18,6 +21,10 @@ _HARMLESS_FEATURES = {
     *("deletionVectors", "columnMapping"),  # as long as the table makes no use of them
     *("timestampNtz", "v2Checkpoint", "vacuumProtocolCheck", "typeWidening", "variantType"),
 }
+
+# deltalake cannot be used in a child of a process that has used it, such as a worker of Luigi's.
+_is_inherited: list[bool] = []
+os.register_at_fork(after_in_child=lambda: _is_inherited.append("deltalake" in sys.modules))
 
 
 def current(files: Sequence[Entry], given: Sequence[Entry]) -> list[Entry]:
@@ -45,7 +52,7 @@ def _snapshot(root: str) -> set[str] | None:
     """The files of a Delta table; None for a plain directory."""
     store = store_for(root)
     if store.stat(f"{root}/{DELTA_LOG}"):
-        return _delta_files(root)
+        return called_afresh(_delta_files, root) if any(_is_inherited) else _delta_files(root)
     kind = "Hudi" if store.stat(f"{root}/.hoodie") else None
     home = parent_of(root) if posixpath.basename(root) in ("data", "metadata") else root
     if (metadata := store.stat(f"{home}/metadata")) and metadata.is_directory:  # noqa: SIM102

@@ -14,6 +14,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from pipeline import interpreters
 from pipeline.report.markup import Panel
 from pipeline.results.files import PLOTS
 from pipeline.results.profile import Profile
@@ -32,7 +33,7 @@ def opened() -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
             process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _SCRIPT],
+                interpreters.command(_SCRIPT),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,

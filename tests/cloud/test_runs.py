@@ -17,6 +17,7 @@ from pipeline.storage.output import Output
 from tests.cloud.gateway import gateway
 from tests.cluster.runs import below, local_summary, put
 from tests.graphs import WEDGEFLOW, Naive, command, save, skewed
+from tests.pipelines import triangles_of_a_pipeline
 from wedgeflow import Phase1aDegrees, Report, Result
 
 QUIET = ("--json", "--no-report")
@@ -87,6 +88,12 @@ def test_nightly(root, edges, tmp_path):
     put(f"{root}/in/2026-03-02.tsv", edges.read_bytes().replace(b"1", b"2"))
     assert rows() == [("2026-03-01", "1"), ("2026-03-02", "2")]
     assert b"2026-03-02" in read_bytes(f"{root}/history/trend.html")
+
+
+@pytest.mark.s3
+@pytest.mark.parametrize("kind", ["text", "delta"])
+def test_an_analysis_in_a_users_pipeline(s3, tmp_path, kind):
+    assert triangles_of_a_pipeline(s3, tmp_path, kind) == 120
 
 
 @pytest.mark.s3

@@ -25,6 +25,7 @@ from pipeline.storage.workspace import MARKER, digest
 from tests import test_storage
 from tests.cluster.runs import below, local_summary, put
 from tests.graphs import command, save, skewed
+from tests.pipelines import triangles_of_a_pipeline
 from wedgeflow import InputError, Phase1aDegrees
 
 pytestmark = pytest.mark.cluster
@@ -181,6 +182,10 @@ def test_the_local_engine_on_hdfs(graph, local_graph, root, tmp_path):
     assert isinstance(target, HdfsTarget) and target.exists()
     target.remove()
     assert not target.exists()
+
+
+def test_an_analysis_in_a_users_pipeline(root, tmp_path):
+    assert triangles_of_a_pipeline(root, tmp_path) == 120
 
 
 def test_nightly_and_clean(root, tmp_path):

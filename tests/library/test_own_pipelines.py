@@ -12,6 +12,7 @@ from luigi.contrib.hdfs import HdfsTarget
 import wedgeflow
 from tasks.analysis import _path_of
 from tests.graphs import FIGURE_1, complete, save
+from tests.pipelines import triangles_of_a_pipeline
 
 NESTED = """
 import time, luigi, wedgeflow
@@ -68,6 +69,11 @@ def test_an_analysis_follows_its_input(tmp_path, monkeypatch):
     assert wedgeflow.Result.load("out").triangles.value == 10
     (tmp_path / "g").unlink()
     assert task.complete() and not Own("other", out="out").complete()
+
+
+@pytest.mark.parametrize("kind", ["text", "delta"])
+def test_an_analysis_with_two_workers(tmp_path, kind):
+    assert triangles_of_a_pipeline(tmp_path, tmp_path, kind) == 120
 
 
 def test_two_analyses_with_one_out_are_told_what_to_do(tmp_path, monkeypatch, caplog):

@@ -1,0 +1,46 @@
+"""Other processes of this Python, which share neither its threads nor its loaded libraries."""
+
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from pipeline.errors import WedgeflowError
+
+Value = TypeVar("Value")
+
+
+def command(script: str, *arguments: str) -> list[str]:
+    """With -P, a pipeline.py in the current directory does not stand in for ours."""
+    return [sys.executable, "-P", "-c", script, *arguments]
+
+
+def called_afresh(function: Callable[..., Value], *arguments: Any) -> Value:
+    """Gives or raises what the function does in a new process.
+
+    >>> called_afresh(int, "x")
+    Traceback (most recent call last):
+    ValueError: invalid literal for int() with base 10: 'x'
+    """
+    done = subprocess.run(
+        command(f"from {__name__} import _serve; _serve()"),
+        input=pickle.dumps((function, arguments)),
+        capture_output=True,
+    )
+    if done.returncode:
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise WedgeflowError(f"A helper process failed: {cause or 'it was killed'}")
+    value, error = pickle.loads(done.stdout)
+    if error:
+        raise error
+    return value
+
+
+def _serve() -> None:
+    function, arguments = pickle.load(sys.stdin.buffer)
+    try:
+        answer = pickle.dumps((function(*arguments), None))
+    except Exception as error:
+        answer = pickle.dumps((None, error))
+    sys.stdout.buffer.write(answer)
