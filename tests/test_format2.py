@@ -1,5 +1,6 @@
 """What was stored in format 2 must open in every later release. Never regenerate `format2/`."""
 
+import csv
 import json
 import shutil
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.graphs import command
+from tests.report.pages import Page
 from tests.test_format1 import (
     GRAPH,
     stored_keys_agree,
@@ -59,3 +61,20 @@ def test_stored_phases_fit_with_those_computed_today(site, name, lost):
     for phase in lost.split():
         shutil.rmtree(next(site.glob(f"work/*/{phase}-*")))
     assert PHASES[name] not in rerun(site, name)
+
+
+def test_a_history_keeps_its_bad_nights_warnings_and_metrics(site):
+    def lines(name):
+        return set((history / name).read_text().splitlines())
+
+    history = site / "troubled/history"
+    metrics = {line for line in lines("metrics.prom") if not line.startswith("#")}
+    rows = list(csv.DictReader((history / "history.csv").read_text().splitlines()))
+    done = command("nightly", "--to", "2026-03-02", cwd=history.parent)
+    assert done.returncode == 0 and "2 up to date." in done.stderr
+    assert metrics <= lines("metrics.prom")
+    now = csv.DictReader((history / "history.csv").read_text().splitlines())
+    assert stored_keys_agree(rows, list(now))
+    page = Page(history / "trend.html").text
+    assert "2026-03-04 Bad input:" in page and "2026-03-05 Waiting:" in page
+    assert "1 of 7 lines were bad" in page

@@ -70,6 +70,13 @@ def test_without_a_closed_sample_no_bin_may_have_more_than_the_total(analyze):
         assert max(b.triangles.high for b in result.bins) <= result.triangles.high
 
 
+def test_a_count_of_certain_triangles_is_whole_even_if_more_may_exist(analyze):
+    blades = [(2 * i + 1, 2 * i + 2) for i in range(419)]
+    result = analyze(np.vstack([star(2 * 419), blades]), upward_samples=0)
+    counts = [result.triangles, *(b.triangles for b in result.bins)]
+    assert [repr(n) for count in counts for n in (count.value, count.low)] == ["419"] * 6
+
+
 def test_a_comparison_of_four_runs_on_a_phone(analyze, tmp_path):
     names = ["web.txt.gz", "mail.v2.csv", "roads.tsv", "a rather long name.edges"]
     for seed, name in zip(itertools.count(), names):
