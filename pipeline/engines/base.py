@@ -39,6 +39,11 @@ class Job:
         """The title's first word, with which each line about this job starts."""
         return self.title.split()[0]
 
+    @property
+    def name(self) -> str:
+        """The title without the padding that aligns it in a terminal."""
+        return " ".join(self.title.split())
+
 
 @dataclass
 class Outcome:

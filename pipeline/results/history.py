@@ -8,18 +8,16 @@ results/<graph>/<date>/<fingerprint>/   the results of one version of the day's 
 
 import contextlib
 import datetime
-import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 from pipeline import documents
 from pipeline.errors import InputError
 from pipeline.results.profile import Estimate, Parameters, Profile
 from pipeline.storage import lease, store_for
 from pipeline.storage.base import side_by_side
-from pipeline.storage.files import read_bytes, write_bytes
+from pipeline.storage.files import flush, read_bytes, write_durably
 from pipeline.storage.workspace import digest
 
 FORMAT = 2
@@ -84,12 +82,17 @@ class History:
         return _below(f"{self.path}/results")
 
     def record(
-        self, graph: str, day: datetime.date, fingerprint: str, files: int, warnings: Iterable[str]
+        self,
+        graph: str,
+        day: datetime.date,
+        fingerprint: str,
+        files: int,
+        profile: Profile,
+        warnings: Iterable[str],
     ) -> None:
         """Make finished results the day's current ones. Those that they replace stay stored."""
         results = self.results(graph, day, fingerprint)
-        profile = Profile.load(results)
-        _flush(results)  # the input may be gone by the time a loss is noticed
+        flush(results)  # the input may be gone by the time a loss is noticed
         with self.locked():
             earlier = self.night(graph, day)
             if earlier and earlier.fingerprint == fingerprint:
@@ -112,7 +115,7 @@ class History:
                 warnings=tuple(warnings),
             )
             record = f"{self._day(graph, day)}/{_RECORD}"
-            write_bytes(record, documents.to_json(night, FORMAT).encode(), durable=True)
+            write_durably(record, documents.to_json(night, FORMAT).encode())
 
     def is_published(self, graph: str, day: datetime.date) -> bool:
         """Whether the table was written after the day's record."""
@@ -137,14 +140,6 @@ def _below(directory: str) -> list[str]:
     with contextlib.suppress(FileNotFoundError):
         return [e.path for e in store_for(directory).children(directory) if e.is_directory]
     return []
-
-
-def _flush(directory: str) -> None:
-    """A server has stored a file once it is closed; this machine's disk may not have."""
-    if local := store_for(directory).os_path(directory):
-        for path in filter(Path.is_file, local.rglob("*")):
-            with open(path, "rb") as file:
-                os.fsync(file.fileno())
 
 
 def _load(day: str) -> Night | None:

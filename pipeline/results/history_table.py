@@ -16,18 +16,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 def history_csv(timelines: Sequence[Timeline]) -> str:
     text = io.StringIO()
     limits = [f"{name}{end}" for name in WATCHED for end in ("", "_low", "_high")]
-    print(
-        "format",
-        "graph",
-        *_COUNTS,
-        *limits,
-        "changed",
-        *_PARAMETERS,
-        "results",
-        "jumped",
-        sep=",",
-        file=text,
-    )
+    header = ["format", "graph", *_COUNTS, *limits, "changed", *_PARAMETERS, "results", "jumped"]
+    print(*header, sep=",", file=text)
     # Every text is quoted, so that a spreadsheet which splits at semicolons keeps a name whole.
     writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     for timeline in timelines:
@@ -38,9 +28,8 @@ def history_csv(timelines: Sequence[Timeline]) -> str:
                 row += (estimate.value, estimate.low, estimate.high) if estimate else (None,) * 3
             row.append(" ".join(name for name in changed[night.date] if name in WATCHED))
             row += (getattr(night.parameters, name) for name in _PARAMETERS)
-            writer.writerow(
-                [*row, night.results, " ".join(n for n in changed[night.date] if n in SIZES)]
-            )
+            jumped = " ".join(name for name in changed[night.date] if name in SIZES)
+            writer.writerow([*row, night.results, jumped])
     return text.getvalue()
 
 

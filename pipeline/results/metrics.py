@@ -41,11 +41,8 @@ def _samples(timeline: Timeline) -> Iterator[tuple[str, str, float]]:
         return
     night, recorded = timeline.nights[-1], max(night.recorded for night in timeline.nights)
     for name, moment in (("last_success", recorded), ("latest_day", f"{night.date}T00:00Z")):
-        yield (
-            f"{name}_timestamp_seconds",
-            "",
-            int(datetime.datetime.fromisoformat(moment).timestamp()),
-        )
+        seconds = int(datetime.datetime.fromisoformat(moment).timestamp())
+        yield f"{name}_timestamp_seconds", "", seconds
     yield "warnings", "", len(night.warnings)
     marked = {change.figure for change in timeline.changes if change.night is night}
     yield from (("marked", f',figure="{name}"', int(name in marked)) for name in SIZES | WATCHED)

@@ -10,7 +10,7 @@ from pipeline import documents
 from pipeline.errors import InputError
 from pipeline.results.history import History
 from pipeline.results.marks import USUAL_LEAST_CHANGE
-from pipeline.storage.files import read_bytes, write_bytes
+from pipeline.storage.files import read_bytes, write_durably
 
 FORMAT = 1
 WAITING, SKIPPED = "waiting", "skipped"
@@ -55,6 +55,4 @@ def update(history: History, graph: str, least: float, days: Mapping[str, Setbac
         earlier = status_in(directory) or Status(graph)
         known = {setback.date: setback for setback in earlier.setbacks} | dict(days)
         status = Status(graph, least, tuple(filter(None, map(known.get, sorted(known)))))
-        write_bytes(
-            f"{directory}/{_FILE}", documents.to_json(status, FORMAT).encode(), durable=True
-        )
+        write_durably(f"{directory}/{_FILE}", documents.to_json(status, FORMAT).encode())

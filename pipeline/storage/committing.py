@@ -11,7 +11,7 @@ import uuid
 from pipeline import documents
 from pipeline.storage import store_for
 from pipeline.storage.base import side_by_side
-from pipeline.storage.files import read_bytes, write_bytes
+from pipeline.storage.files import move_all, read_bytes, write_bytes
 from pipeline.storage.output import FORMAT, MANIFEST, PART_NAME, Manifest, Output
 
 UNFINISHED = "_temporary"  # as Hadoop and Spark mark a directory whose files are still arriving
@@ -29,9 +29,7 @@ def commit(parts: str, path: str, manifest: Manifest) -> None:
         return _by_renaming(parts, path, content)
     if parts != path:
         write_bytes(f"{path}/{UNFINISHED}", b"")
-        side_by_side(
-            lambda p: store.rename(f"{parts}/{p.name}", f"{path}/{p.name}"), manifest.parts
-        )
+        move_all([part.name for part in manifest.parts], parts, path)
     return _remove_strays(_by_manifest(path, content))
 
 

@@ -4,11 +4,11 @@ import contextlib
 import io
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pipeline.storage import store_for
-from pipeline.storage.base import draft_of
+from pipeline.storage.base import draft_of, side_by_side
 
 
 def read_bytes(path: str) -> bytes:
@@ -16,16 +16,36 @@ def read_bytes(path: str) -> bytes:
     return local.read_bytes() if local else bytes(store.read(path).to_pybytes())
 
 
-def write_bytes(path: str, content: bytes, replace: bool = True, durable: bool = False) -> None:
-    """A reader sees all of it or none. With `durable`, that holds through a power cut too."""
-    store = store_for(path)
-    if not (durable and store.os_path(path)):
-        return store.put(path, io.BytesIO(content), replace)
-    with store.create(draft := draft_of(path)) as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    return os.replace(draft, path)
+def write_bytes(path: str, content: bytes, replace: bool = True) -> None:
+    """A reader sees all of it or none."""
+    store_for(path).put(path, io.BytesIO(content), replace)
+
+
+def write_durably(path: str, content: bytes) -> None:
+    """The same, even after a power cut."""
+    if not (store := store_for(path)).os_path(path):
+        return write_bytes(path, content)
+    draft = draft_of(path)
+    try:
+        write_bytes(draft, content)
+        flush(draft)
+        return os.replace(draft, path)
+    finally:
+        store.remove(draft)
+
+
+def flush(path: str) -> None:
+    """A file or a tree. A server has stored a file once it is closed; a local disk may not have."""
+    if local := store_for(path).os_path(path):
+        for found in filter(Path.is_file, [local, *local.rglob("*")]):
+            with open(found, "rb") as file:
+                os.fsync(file.fileno())
+
+
+def move_all(names: Sequence[str], source: str, target: str) -> None:
+    """Files, from one directory to another on the same store."""
+    (store := store_for(target)).make_directory(target)
+    side_by_side(lambda name: store.rename(f"{source}/{name}", f"{target}/{name}"), names)
 
 
 def move_in(file: Path, path: str) -> None:

@@ -87,8 +87,9 @@ class NightlyResult(_DayTask):
         graph = self.configured
         files = count_data(readers.find_files(graph.inputs(self.date)))
         results = graph.history.results(self.graph, self.date, self.fingerprint)
-        told = warnings(Profile.load(results), RunRecord.load(results))
-        graph.history.record(self.graph, self.date, self.fingerprint, files, told)
+        profile = Profile.load(results)
+        told = warnings(profile, RunRecord.load(results))
+        graph.history.record(self.graph, self.date, self.fingerprint, files, profile, told)
 
 
 @luigi.Task.event_handler(luigi.Event.FAILURE)

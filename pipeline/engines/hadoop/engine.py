@@ -57,7 +57,7 @@ class HadoopEngine:
 
         store = store_for(directory)
         work = assign(job, self._sizing, directory, scratch, store.variables_for_tasks())
-        jobconf = self._sizing.properties(job.title, work.reducers)
+        jobconf = self._sizing.properties(job.name, work.reducers)
         if (runner := self.options.runner) != "hadoop":
             if cause := mr_job.simulate(work, runner, jobconf, self.resources.workers):
                 _fail(work, None, cause)
@@ -100,7 +100,7 @@ def _fail(work: Assignment, job_id: str | None, cause: str) -> NoReturn:
         and f"The tasks' logs: yarn logs -applicationId {job_id.replace('job', 'application')}"
     )
     failed = (
-        f"{job_id or 'The job'} ({' '.join(work.job.title.split())}) failed: {cause.rstrip('.')}. "
+        f"{job_id or 'The job'} ({work.job.name}) failed: {cause.rstrip('.')}. "
         "The same command goes on from this phase."
     )
     raise WedgeflowError("\n".join(filter(None, (failed, work.failures.latest(), logs))))

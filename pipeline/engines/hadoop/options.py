@@ -48,11 +48,11 @@ class Sizing:
         python = self._container_mb - self._heap_mb - _JVM_MB
         return Resources(1, None, python << 20).task_memory(1)
 
-    def properties(self, title: str, reducers: int) -> dict[str, str]:
+    def properties(self, job: str, reducers: int) -> dict[str, str]:
         """Later ones win: our choices, then the user's, then what the result depends on."""
         heap, queue = self._heap_mb, self.options.queue
         return {
-            "mapreduce.job.name": " ".join(["wedgeflow", *title.split()]),
+            "mapreduce.job.name": f"wedgeflow {job}",
             **({"mapreduce.job.queuename": queue} if queue else {}),
             **dict.fromkeys(_CONTAINERS, str(self._container_mb)),
             "mapreduce.map.java.opts": f"-Xmx{heap}m {_SMALL_JVM}",

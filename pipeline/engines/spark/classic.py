@@ -1,34 +1,27 @@
 """A session whose driver is this process."""
 
 import contextlib
-import os
 import re
 import threading
-import weakref
 from pathlib import Path
 from typing import Any
 
 from pipeline.engines.spark.executor import SETTINGS
 
 _building = threading.Lock()
-_shipped: weakref.WeakKeyDictionary[Any, set[str]] = weakref.WeakKeyDictionary()
 
 
 class ClassicSession:
     def __init__(self, spark: Any) -> None:
-        self._context = context = spark.sparkContext
+        self._context = self.application = context = spark.sparkContext
         self.spark = spark.newSession()  # whose settings are not the user's
         for setting in SETTINGS.items():
             self.spark.conf.set(*setting)
         self.is_local = bool(re.fullmatch(r"local(\[.*\])?", context.master))
         self.slots, self.ui_url = context.defaultParallelism, context.uiWebUrl
 
-    def ship(self, archive: str) -> str:
-        name = os.path.basename(archive).removesuffix(".tar.gz")
-        if name not in (shipped := _shipped.setdefault(self._context, set())):
-            self._context.addArchive(f"{Path(archive).as_uri()}#{name}")
-            shipped.add(name)
-        return name
+    def ship(self, archive: str, name: str) -> None:
+        self._context.addArchive(f"{Path(archive).as_uri()}#{name}")
 
     def mapped(self, frame: Any, function: Any, columns: str, python: str) -> Any:
         """A function takes its interpreter and its variables from the context as it is made."""

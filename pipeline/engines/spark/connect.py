@@ -1,9 +1,7 @@
 """A session over Spark Connect. Its server may be anywhere, so the tasks never share our Python."""
 
 import contextlib
-import os
 import threading
-import weakref
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +11,6 @@ _PYTHON = "spark.sql.execution.pyspark.python"
 _USUAL_SLOTS = 8  # a server does not tell its number
 
 _configuring = threading.Lock()
-_shipped: weakref.WeakKeyDictionary[Any, set[str]] = weakref.WeakKeyDictionary()
 
 
 class ConnectSession:
@@ -21,15 +18,12 @@ class ConnectSession:
     ui_url: str | None = None
 
     def __init__(self, spark: Any) -> None:
-        self.spark, self._finished = spark, 0
+        self.spark = self.application = spark
+        self._finished = 0
         self.slots = int(spark.conf.get("spark.default.parallelism", None) or _USUAL_SLOTS)
 
-    def ship(self, archive: str) -> str:
-        name = os.path.basename(archive).removesuffix(".tar.gz")
-        if name not in (shipped := _shipped.setdefault(self.spark, set())):
-            self.spark.addArtifacts(f"{archive}#{name}", archive=True)
-            shipped.add(name)
-        return name
+    def ship(self, archive: str, name: str) -> None:
+        self.spark.addArtifacts(f"{archive}#{name}", archive=True)
 
     def mapped(self, frame: Any, function: Any, columns: str, python: str) -> Any:
         return frame.mapInArrow(function, columns)

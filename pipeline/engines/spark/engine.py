@@ -13,7 +13,7 @@ from pipeline.engines.spark.jobs import SparkJob, plain_errors
 from pipeline.phases.base import Phase
 from pipeline.settings.running import EngineOptions
 from pipeline.storage import store_for, variables_for_tasks
-from pipeline.storage.base import side_by_side
+from pipeline.storage.files import move_all
 
 _LEAST_TASK_BYTES = 512 << 20  # of memory, with the interpreter's own
 # Of input. A task takes a tenth of a second to start, and its parts are files to keep.
@@ -57,7 +57,7 @@ class SparkEngine:
             return self._session().is_local
 
     def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
-        with plain_errors(job.title):
+        with plain_errors(job.name):
             session = self._session()
             sizes = _Sizes(session.slots, self.options.reducers)
             work = _assigned(job, sizes, directory, scratch)
@@ -77,7 +77,7 @@ class SparkEngine:
     def store(self, frame: Any, directory: str, scratch: str, progress: Progress) -> Outcome:
         """Have the executors write a DataFrame's rows as Arrow parts."""
         job = Job("store the DataFrame", Phase(), (), self.task_memory)
-        with plain_errors(job.title):
+        with plain_errors(job.name):
             session = self._session()
             work = _assigned(job, _Sizes(1, None), directory, scratch)
             spark = SparkJob(session, work, self.options.archive)
@@ -104,9 +104,7 @@ def _assigned(job: Job, sizes: _Sizes, directory: str, scratch: str) -> Assignme
 
 def _with_winners_in(directory: str, work: Assignment, outcome: Outcome) -> Outcome:
     if work.directory != directory:
-        (store := store_for(directory)).make_directory(directory)
-        names = [part.name for part in outcome.parts]
-        side_by_side(lambda n: store.rename(f"{work.directory}/{n}", f"{directory}/{n}"), names)
+        move_all([part.name for part in outcome.parts], work.directory, directory)
     return outcome
 
 

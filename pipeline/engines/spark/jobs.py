@@ -1,10 +1,12 @@
 """Builds a Spark job from our tasks, follows it, and cancels it if the driver gives up."""
 
 import contextlib
+import os
 import re
 import sys
 import threading
 import uuid
+import weakref
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from typing import Any
@@ -30,14 +32,14 @@ _CAUSES = (
     r"(.+)\s*\Z",
 )
 
+_shipped: weakref.WeakKeyDictionary[Any, set[str]] = weakref.WeakKeyDictionary()
+
 
 class SparkJob:
     def __init__(self, session: Session, work: Assignment, given_archive: str | None) -> None:
         self._session, self._work = session, work
         self.name = f"wedgeflow-{uuid.uuid4().hex[:16]}"
-        self._python = sys.executable
-        if not session.is_local:
-            self._python = f"./{session.ship(_local_archive(given_archive))}/spark-python"
+        self._python = sys.executable if session.is_local else _sent_python(session, given_archive)
 
     def stage(self, frame: Any, task: executor.Task) -> Any:
         """The frame of `executor.COLUMNS` that tasks make of another."""
@@ -50,7 +52,7 @@ class SparkJob:
 
     def reports(self, last_stage: Any, tasks: int | None, progress: Progress) -> list[bytes]:
         """Run it. Nothing but the tasks' reports comes back."""
-        session, title = self._session, " ".join(["wedgeflow", *self._work.job.title.split()])
+        session, title = self._session, f"wedgeflow {self._work.job.name}"
         values = last_stage.select("value")
         running = _in_a_thread(lambda: session.collect(values, self.name, title, self._python))
         try:
@@ -74,7 +76,7 @@ class SparkJob:
 
 
 @contextlib.contextmanager
-def plain_errors(title: str) -> Iterator[None]:
+def plain_errors(subject: str) -> Iterator[None]:
     """Spark's errors come with pages of Java's stack."""
     try:
         yield
@@ -84,9 +86,19 @@ def plain_errors(title: str) -> Iterator[None]:
         found = (re.findall(pattern, str(error), re.MULTILINE) for pattern in _CAUSES)
         cause = next(filter(None, found), ["it gave no reason"])[-1]
         raise WedgeflowError(
-            f"Spark failed in {' '.join(title.split())}: {cause[:500].rstrip('.')}. The same "
-            "command goes on from this phase."
+            f"Spark failed in {subject}: {cause[:500].rstrip('.')}. The same command goes on from "
+            "this phase."
         ) from error
+
+
+def _sent_python(session: Session, given_archive: str | None) -> str:
+    """Its path on the executors, to which it is sent once."""
+    file = _local_archive(given_archive)
+    name = os.path.basename(file).removesuffix(".tar.gz")
+    if name not in (shipped := _shipped.setdefault(session.application, set())):
+        session.ship(file, name)
+        shipped.add(name)
+    return f"./{name}/spark-python"
 
 
 def _local_archive(given: str | None) -> str:

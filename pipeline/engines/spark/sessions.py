@@ -23,12 +23,13 @@ class Session(Protocol):
     """What differs between a classic session and one over Spark Connect."""
 
     spark: Any  # for our own jobs
+    application: Any  # the same object for as long as the executors keep what is shipped
     is_local: bool  # its tasks run on this machine, in this Python
     slots: int  # about so many tasks run at once
     ui_url: str | None
 
-    def ship(self, archive: str) -> str:
-        """Send a local archive to the executors, and give the name that it has there."""
+    def ship(self, archive: str, name: str) -> None:
+        """Send a local archive to the executors, which unpack it under that name."""
 
     def mapped(self, frame: Any, function: Any, columns: str, python: str) -> Any:
         """`mapInArrow`, in that interpreter."""
