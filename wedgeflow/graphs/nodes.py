@@ -95,7 +95,11 @@ class _NodeType(pa.ExtensionType):
     def __from_arrow__(self, column: Any) -> Any:
         import pandas
 
-        return pandas.array(np.fromiter(column.to_pylist(), object, len(column)), object)
+        nodes = np.fromiter(column.to_pylist(), object, len(column))
+        if pandas.__version__.startswith("2."):  # whose frames take no plain array from Arrow
+            codes, distinct = pandas.factorize(nodes)
+            return pandas.Categorical.from_codes(codes, pandas.Index(distinct, tupleize_cols=False))
+        return pandas.array(nodes, object)
 
 
 def _node_type(nodes: dict[str, Hashable]) -> Any:
