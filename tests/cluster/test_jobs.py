@@ -137,7 +137,7 @@ def test_nightly_with_a_packed_archive_and_mrjob_conf(cluster, root, tmp_path, m
         f"[wedgeflow.nightly:g]\ninput = {root}/{{date}}.txt\nwork = {root}/work\nengine = hadoop\n"
         "archive = env.tar.gz\nstart = 2026-03-01\nend = 2026-03-01\nsettle_minutes = 0\n"
     )
-    done = command("nightly", cwd=tmp_path)
+    done = command("nightly", "--verbose", cwd=tmp_path)
     assert done.returncode == 0 and done.stderr.count("Uploading") == 1, done.stderr
     (summary,) = tmp_path.glob("wedgeflow-history/**/summary.json")
     assert summary.read_text() == local_summary(edges)
