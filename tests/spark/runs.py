@@ -11,7 +11,8 @@ from tests.cluster.runs import Watched, wait_for
 class Run(Watched):
     def __init__(self, spark, directory, arguments, environment):
         self.spark = spark
-        super().__init__(directory, ["--engine", "spark", *arguments], environment)
+        at_once = "-Dspark.ui.liveUpdate.period=0"  # or the UI may never show a short task running
+        super().__init__(directory, ["--engine", "spark", at_once, *arguments], environment)
 
     def ui(self, path):
         """What the application's REST API says."""

@@ -7,7 +7,7 @@ import os
 import signal
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 from pipeline.errors import InputError
@@ -101,16 +101,15 @@ def _made(options: EngineOptions, task_bytes: int) -> Any:
         conf.set("spark.ui.showConsoleProgress", "false")
     with _own_ctrl_c():
         spark = SparkSession.builder.config(conf=conf).getOrCreate()
-    atexit.register(_stopper(spark))
+    atexit.register(_stop, spark)
     return spark
 
 
-def _stopper(spark: Any) -> Callable[[], None]:
-    def stop() -> None:
-        with contextlib.suppress(Exception):  # the JVM may have gone already
-            spark.stop()
-
-    return stop
+def _stop(spark: Any) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):  # or py4j would print a traceback
+        signal.signal(number, signal.SIG_DFL)
+    with contextlib.suppress(Exception):  # the JVM may have gone already
+        spark.stop()
 
 
 @contextlib.contextmanager
