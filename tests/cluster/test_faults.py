@@ -60,7 +60,10 @@ def test_a_datanode_is_killed_under_a_writer_and_a_reader(cluster, root):
     assert store.read(f"{root}/new").to_pybytes() == 8 * block
 
 
-def test_the_nodemanager_is_killed_and_restarted(cluster, job, expected):
+@pytest.mark.parametrize("task", ["mapper", "reducer"])
+def test_the_nodemanager_is_killed_and_restarted(cluster, job, expected, task):
+    if task == "reducer":  # the mappers' output is then lost
+        job.running_task("2c", task)
     cluster.daemons.kill("nodemanager")
     cluster.start()
     assert job.summary() == expected

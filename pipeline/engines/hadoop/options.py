@@ -16,6 +16,9 @@ _LEAST_CONTAINER_MB = 768
 _JVM_MB = 128  # beside its heap
 # YARN also limits virtual memory, of which a JVM reserves 1.3 GB for classes and code by default.
 _SMALL_JVM = "-XX:CompressedClassSpaceSize=64m -XX:ReservedCodeCacheSize=48m"
+# A second application master trusts finished mappers, whose output may have gone with their node.
+# If they are few, the reducers give up before those are run again. So a small job starts anew.
+_FEW_TASKS, _START_ANEW = 4, {"yarn.app.mapreduce.am.job.recovery.enable": "false"}
 _CONTAINERS = ("mapreduce.map.memory.mb", "mapreduce.reduce.memory.mb")
 
 
@@ -60,6 +63,7 @@ class Sizing:
             "mapreduce.task.io.sort.mb": str(min(heap // 2, 1024)),
             "mapreduce.task.io.sort.factor": "100",
             "mapreduce.fileoutputcommitter.algorithm.version": "1",  # a task commits in one rename
+            **(_START_ANEW if 0 < reducers <= _FEW_TASKS else {}),
             **self.options.jobconf,
             "mapreduce.job.reduces": str(reducers),
             "mapreduce.input.lineinputformat.linespermap": "1",
