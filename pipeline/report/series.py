@@ -61,13 +61,16 @@ class Series:
 
 def drawn_on(axes: Axes) -> int:
     """How many series the axes show already, so that the next can have another colour."""
-    return sum(str(line.get_gid()).startswith(_ID) for line in axes.lines)
+    return len(_own_lines(axes))
 
 
 def drawn_heights(axes: Axes) -> list[float]:
     """Of the points of all those series."""
-    own = (line for line in axes.lines if str(line.get_gid()).startswith(_ID))
-    return [y for line in own for y in np.ravel(line.get_ydata()).tolist()]
+    return [y for line in _own_lines(axes) for y in np.ravel(line.get_ydata()).tolist()]
+
+
+def _own_lines(axes: Axes) -> list[Line2D]:
+    return [line for line in axes.lines if str(line.get_gid()).startswith(_ID)]
 
 
 def add_legend(figure: Figure, graphs: Sequence[Series]) -> None:

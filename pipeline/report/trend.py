@@ -34,8 +34,9 @@ def publish(history: History, metrics: Iterable[str] = ()) -> None:
                 estimate_of=estimate_of,
                 threshold=THRESHOLD,
             )
+        text = metrics_text(graphs).encode()
         for path in (f"{history.path}/metrics.prom", *metrics):
-            write_bytes(path, metrics_text(graphs).encode())
+            write_bytes(path, text)
         write_bytes(history.table, history_csv(graphs).encode())  # last: see `is_published`
 
 

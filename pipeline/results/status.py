@@ -1,6 +1,5 @@
 """What a graph's nights do not tell: which days have failed or wait, and how marks are set."""
 
-import contextlib
 import dataclasses
 import datetime
 from collections.abc import Mapping
@@ -38,14 +37,14 @@ class Status:
 
 def status_in(directory: str) -> Status | None:
     try:
-        with contextlib.suppress(FileNotFoundError):
-            return documents.from_json(Status, read_bytes(f"{directory}/{_FILE}"), FORMAT)
+        return documents.from_json(Status, read_bytes(f"{directory}/{_FILE}"), FORMAT)
+    except FileNotFoundError:
+        return None
     except ValueError as error:
         raise InputError(
             f"{directory}/{_FILE}: cannot be read ({error}). Upgrade wedgeflow if a later version "
             "wrote it; else delete it."
         ) from None
-    return None
 
 
 def update(history: History, graph: str, least: float, days: Mapping[str, Setback | None]) -> None:
