@@ -18,7 +18,7 @@ from pipeline.phases import (
     p1e_upward_degrees,
 )
 from pipeline.phases.base import Phase
-from pipeline.readers import fingerprints, sources
+from pipeline.readers.discovery import copies, fingerprints
 from pipeline.settings import Scope
 from pipeline.storage.output import Output
 from tasks.base import takes
@@ -48,7 +48,7 @@ class Phase0Clean(PhaseTask):
     def prepared(self, inputs: StoredTables, engine: Engine, staging: str) -> Iterator[Phase]:
         options = self.settings.read_options
         try:
-            with sources.brought(readers.find_files(self.inputs), engine.reaches, staging) as files:
+            with copies.brought(readers.find_files(self.inputs), engine.reaches, staging) as files:
                 yield p0_clean.Clean(readers.plan(files, options, engine.split_bytes))
         except Exception:
             with contextlib.suppress(OSError):

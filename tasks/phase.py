@@ -17,7 +17,7 @@ from pipeline.engines.execute import execute
 from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
 from pipeline.phases.base import Label, Phase
-from pipeline.readers import fingerprints
+from pipeline.readers.discovery import fingerprints
 from pipeline.settings import Scope, Settings
 from pipeline.storage import absolute
 from pipeline.storage.committing import commit

@@ -18,7 +18,7 @@ from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
 from pipeline.estimation.coherence import coherent
 from pipeline.phases.summarising import profile_of
-from pipeline.readers.files import directories_of, signs_of_writing
+from pipeline.readers.discovery.files import directories_of, signs_of_writing
 from pipeline.readers.plans import Reading
 from pipeline.results import directory, exports
 from pipeline.results.profile import Profile, with_isolated
@@ -147,9 +147,11 @@ class Report(GraphTask):
         if "vertices" not in notes:  # as in format 1
             plan = readers.plan(readers.find_files(self.inputs), self.settings.read_options)
             notes = notes | {"vertices": plan.vertices, "suspicions": plan.suspicions}
-        return Reading(notes["ids"], notes["description"], notes["vertices"], notes["suspicions"])
+        known = notes["ids"], notes["description"], notes["vertices"], notes["suspicions"]
+        return Reading(*known, notes.get("warnings", ()))
 
     def _warnings(self, profile: Profile, reading: Reading) -> Iterator[str]:
+        yield from reading.warnings
         if not (profile.triangles and profile.triangles.value):
             yield from reading.suspicions
         directories = directories_of(self.inputs, readers.find_files(self.inputs))

@@ -40,7 +40,7 @@ HOMES = {
     "hdfs_native": ("pipeline.storage",),
     "pyspark": ("pipeline.engines.spark", "wedgeflow.graphs.spark_frames"),
     "matplotlib": ("pipeline.report", "wedgeflow.result"),
-    "deltalake": ("pipeline.readers.lakes",),
+    "deltalake": ("pipeline.readers.discovery.lakes",),
     "jinja2": ("pipeline.report.markup",),
     "pandas": ("wedgeflow.graphs.nodes",),  # only when pandas calls it
     **dict.fromkeys(("duckdb", "igraph", "networkit", "networkx", "polars", "scipy"), ("tests",)),

@@ -17,7 +17,8 @@ FLAGS = {
     "run": f"""{ENGINE_FLAGS} --out --work --name --json --report --no-report -k --samples --error
         --confidence --tau --omega --single-bin --seed --estimator --exact --skip-2b --skip-3a
         --skip-4ab --format --delimiter --header --no-header --columns --ids --encoding
-        --skip-bad-lines --quotes --no-quotes --upward-samples --precision -o --degree-plot""",
+        --skip-bad-lines --quotes --no-quotes --upward-samples --precision -o --degree-plot
+        --bipartite --directed --no-directed --weight --merge --min-weight""",
     "generate": f"{ENGINE_FLAGS} --scale --edge-factor --noise --seed --format",
     "compare": "-o --out --label --degree-plot",
     "nightly": "--graph --from --to --scheduler-url -n --dry-run -v --verbose",

@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from pipeline.readers.context import ReadContext
-from pipeline.readers.files import find_files
+from pipeline.readers.discovery.files import find_files
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.plans import Plan, Reading, Split
 from pipeline.settings.reading import ReadOptions

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from pipeline.errors import InputError
 from pipeline.readers import counted
-from pipeline.readers.decoding import LEGACY
 from pipeline.readers.parsing.line_buffer import line_number
 from pipeline.readers.plans import FilePlan, IdKind, Plan, Reading
+from pipeline.readers.streams.decoding import LEGACY
 
 _COUNTED_BYTES = 1 << 28  # as far as the client reads to give a skipped line its number
 _OTHERS = "; and others"
@@ -30,7 +30,7 @@ def reading_of(plan: Plan, counters: Counter[str]) -> Reading:
         notes.append("separate accents joined to their letters (Unicode NFC)")
     description = "; ".join([f"{_ways(files)}, {_KINDS[ids]}", *notes])
     vertices = counters.get(counted.VERTICES, plan.vertices) if len(files) == 1 else plan.vertices
-    return Reading(ids, description, vertices, plan.suspicions)
+    return Reading(ids, description, vertices, plan.suspicions, plan.all_warnings)
 
 
 def agrees(plan: Plan, description: str) -> bool:

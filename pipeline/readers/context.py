@@ -9,7 +9,7 @@ from pipeline.native import I64
 from pipeline.readers.counted import FIRST_SKIPPED, HUGE, NEGATIVE, SKIPPED
 from pipeline.readers.parsing.line_buffer import BUFFER_BYTES
 from pipeline.readers.parsing.names import Names
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 
 
 class ReadContext:

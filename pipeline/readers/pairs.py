@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from pipeline.native import I64
+from pipeline.native import F64, I64
 
 BATCH = 1 << 16
 NAMES = pa.schema([("id", pa.int64()), ("name", pa.large_string())])
@@ -22,3 +22,5 @@ class Pairs:
     v: I64
     w: I64
     names: pa.RecordBatch | None = None
+    weights: F64 | None = None  # finite; given exactly when --weight is
+    is_undirected: bool = False  # the file says that each of these records stands for both arcs

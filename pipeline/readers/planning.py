@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from pipeline.errors import InputError
-from pipeline.readers import side_tables
-from pipeline.readers.alike import AlikeFiles
-from pipeline.readers.choosing import choose
-from pipeline.readers.files import properties_of
-from pipeline.readers.formats import plan_file
+from pipeline.readers.discovery import side_tables
+from pipeline.readers.discovery.files import properties_of
+from pipeline.readers.formats.recognition import plan_file
+from pipeline.readers.guessing.choosing import choose
+from pipeline.readers.guessing.similar_files import AlikeFiles
+from pipeline.readers.guessing.tables import Table, partitions_of
 from pipeline.readers.plans import FilePlan, Plan
-from pipeline.readers.tables import Table, partitions_of
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry
 

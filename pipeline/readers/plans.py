@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 
 from pipeline.readers.context import ReadContext
 from pipeline.readers.pairs import Pairs
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 
 IdKind = Literal["signed", "unsigned", "names"]
 
@@ -43,6 +43,10 @@ class FilePlan:
     is_bipartite: bool = False
     unit: Literal["byte", "line", "row"] = "byte"  # in which it notes the place of a bad record
     vertices: int | None = None  # as the file declares them, with those that have no edge
+    warnings: tuple[str, ...] = ()  # sentences, each to follow the word "Warning:"
+    is_directed: bool = False  # the file declares itself so
+    # Each direction of a pair has its own entry, so an undirected graph has each edge twice.
+    is_matrix: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,12 @@ class Plan:
     files: tuple[FilePlan, ...]
     notes: tuple[str, ...] = ()  # on what was decided for all the files
     suspicions: tuple[str, ...] = ()  # warnings that are due if no triangle is found
+    warnings: tuple[str, ...] = ()  # about all the files; each file's own are in its plan
+
+    @property
+    def all_warnings(self) -> tuple[str, ...]:
+        of_files = (warning for file in self.files for warning in file.warnings)
+        return tuple(dict.fromkeys((*self.warnings, *of_files)))
 
     @property
     def vertices(self) -> int | None:
@@ -70,3 +80,4 @@ class Reading:
     description: str  # one line: format, columns, header, kind of id
     vertices: int | None  # as the input declares them
     suspicions: tuple[str, ...] = ()  # warnings that are due if no triangle is found
+    warnings: tuple[str, ...] = ()  # those that are due in any case

@@ -69,6 +69,7 @@ class Settings(EngineOptions, ReadOptions, MethodOptions, OutputOptions):
         given = {name: getattr(self, name) for name in names_in(Scope.READING)}
         if delimiter := TEXT_FORMATS.get(self.format or ""):
             given |= {"format": "text", "delimiter": self.delimiter or delimiter}
+        given["directed"] = self.directed or None  # False only silences a warning
         return ReadOptions(**given)
 
 

@@ -1,9 +1,9 @@
-"""Overrides for how input is read."""
+"""How the input is read, and what is kept of each record besides its two ids."""
 
 from dataclasses import dataclass
 
 from pipeline.settings.declaration import Scope, setting
-from pipeline.settings.values import one_of, pair, switch, text
+from pipeline.settings.values import column, number, one_of, pair, switch, text
 
 FORMATS = (
     *("text", "adjlist", "sif", "jsonl", "mtx", "metis", "pajek", "dimacs"),
@@ -11,6 +11,7 @@ FORMATS = (
 )
 TEXT_FORMATS = {"csv": ",", "tsv": "\t"}  # each stands for text with that delimiter
 ID_KINDS = ("integers", "names")
+MERGES = ("sum", "max", "min")
 
 
 @dataclass(frozen=True)
@@ -44,4 +45,32 @@ class ReadOptions:
     )
     skip_bad_lines: bool = setting(
         False, Scope.READING, switch, "Count unreadable lines instead of stopping."
+    )
+    bipartite: bool = setting(
+        False, Scope.READING, switch, "The two columns are separate sets of vertices."
+    )
+    directed: bool | None = setting(
+        None, Scope.READING, switch, "Keep the direction of each record.", negatable=True
+    )
+    weight: str | None = setting(
+        None,
+        Scope.READING,
+        column,
+        "The weights: a column's name or position from 1, or an attribute's name. It is `weight` "
+        "in a format that has just one value for an edge.",
+        "COLUMN",
+    )
+    merge: str = setting(
+        "sum",
+        Scope.READING,
+        one_of(MERGES),
+        "How the weights of repeated records are combined.",
+        "|".join(MERGES),
+    )
+    min_weight: float | None = setting(
+        None,
+        Scope.READING,
+        number("a number from 0 up", lambda x: x >= 0),
+        "Drop edges whose merged weight is below X in size.",
+        "X",
     )

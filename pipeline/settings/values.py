@@ -83,6 +83,15 @@ def pair(value: Any) -> str:
     return value
 
 
+def column(value: Any) -> str:
+    """One name or position."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        value = str(value)
+    if not isinstance(value, str) or not value.strip():
+        raise _Unsuitable("a name, or a position from 1")
+    return value
+
+
 def size(value: Any) -> int:
     """Bytes, from a number of them or from a text such as 512M or 1.5G."""
     if match := re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?([kmgt]?)(?:i?b)?", str(value).lower()):

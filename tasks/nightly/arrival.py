@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from pipeline import readers
 from pipeline.errors import InputError, MissingInput, UnfinishedInput
-from pipeline.readers import fingerprints
-from pipeline.readers.files import is_marker, signs_of_writing
+from pipeline.readers.discovery import fingerprints
+from pipeline.readers.discovery.files import is_marker, signs_of_writing
 from pipeline.results.history import Night
 from pipeline.storage import Entry, store_for
 from tasks.nightly.config import Graph, dated_part, filled

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.errors import InputError
-from pipeline.readers import bv
-from pipeline.readers.fingerprints import fingerprint
+from pipeline.readers.discovery.fingerprints import fingerprint
+from pipeline.readers.formats import bv
 from pipeline.settings.reading import ReadOptions
 from tests.readers.bv_writer import gamma, write_bv, zeta
 from tests.readers.reading import EDGES, read, refusal

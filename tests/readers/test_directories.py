@@ -11,7 +11,7 @@ import pytest
 from pyarrow import csv, dataset
 
 from pipeline.errors import InputError
-from pipeline.readers import formats
+from pipeline.readers.formats import recognition
 from tests.graphs import Naive, command, skewed
 from tests.readers.reading import EDGES, lines, read, refusal, undirected
 from tests.readers.test_formats import zipped
@@ -159,7 +159,7 @@ def test_half_written_output_gets_a_warning(write, tmp_path, analyze, sign):
 
 def test_a_stored_reading_is_reused_only_if_it_still_holds(write, tmp_path, phases, monkeypatch):
     """Version 1 of phase 0 took the first two columns."""
-    from pipeline.readers import choosing
+    from pipeline.readers.guessing import choosing
     from tasks.degrees import Phase0Clean
 
     weighted = write(lines(zip(V, W, WEIGHTS, strict=True), "{} {} {}\n"), "weighted")
@@ -188,8 +188,8 @@ def many_parts(path, pattern, top="", count=40):
 def test_parts_that_look_alike_are_not_each_guessed(tmp_path, monkeypatch, pattern, top):
     parts, guessed = many_parts(tmp_path / "parts", pattern, top), []
     singly = [edge for part in sorted(parts.iterdir()) for edge in read(part).records]
-    plan_text = formats.plan_text
-    monkeypatch.setattr(formats, "plan_text", lambda *a: guessed.append(a) or plan_text(*a))
+    plan_text = recognition.plan_text
+    monkeypatch.setattr(recognition, "plan_text", lambda *a: guessed.append(a) or plan_text(*a))
     assert sorted(read(parts).records) == sorted(singly)
     assert len(guessed) < 40
 

@@ -20,14 +20,19 @@ _HEADINGS = {
     **dict.fromkeys((Scope.ENGINE, Scope.CALL), _RUNNING),
     **dict.fromkeys((Scope.WEDGES, Scope.CLOSURE), _SKIPS),
 }
-_MOVED = {**dict.fromkeys(("exact", "precision", "error"), _ACCURACY), "skip_4ab": _SKIPS}
+_MOVED = {
+    **dict.fromkeys(("exact", "precision", "error"), _ACCURACY),
+    **dict.fromkeys(("directed", "weight", "merge", "min_weight"), "Direction and weights"),
+    "skip_4ab": _SKIPS,
+}
 
 
 class GroupedCommand(click.Command):
     """Its help lists the options under headings, and ends with examples."""
 
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
-        groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in _HEADINGS.values()}
+        headings = *_HEADINGS.values(), *_MOVED.values()
+        groups: dict[str, list[tuple[str, str]]] = {heading: [] for heading in headings}
         for option in (p for p in self.get_params(context) if isinstance(p, click.Option)):
             declared = DECLARATIONS.get(str(option.name))
             heading = (

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from pipeline import records
 from pipeline.errors import InputError
-from pipeline.readers import sources
+from pipeline.readers.discovery import copies
 from pipeline.settings import Settings
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import absolute
@@ -66,7 +66,7 @@ class Edges:
 
     @contextlib.contextmanager
     def stored(self, settings: Settings) -> Iterator[list[str]]:
-        yield [sources.spooled("table", absolute(settings.work), self._write)]
+        yield [copies.spooled("table", absolute(settings.work), self._write)]
 
     def _write(self, file: Any) -> None:
         with pa.ipc.new_file(pa.PythonFile(file, mode="w"), self.schema) as writer:
@@ -85,4 +85,4 @@ def _rereadable(path: str, work: str) -> str:
     if path != "-" and not Path(path).is_fifo():
         return path
     with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as pipe:
-        return sources.spooled("stdin", work, lambda file: shutil.copyfileobj(pipe, file))
+        return copies.spooled("stdin", work, lambda file: shutil.copyfileobj(pipe, file))

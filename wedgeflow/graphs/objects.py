@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from pipeline import records
-from pipeline.readers.typed_tables import VERTICES_KEY
+from pipeline.readers.formats.typed_tables import VERTICES_KEY
 from wedgeflow.graphs.given import Edges
 from wedgeflow.graphs.nodes import Nodes, native_type
 

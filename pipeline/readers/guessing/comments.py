@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pipeline.readers.guessing import columns
 from pipeline.readers.guessing.delimiters import chosen_delimiter, guess_delimiter
+from pipeline.readers.guessing.head import Head, Line
 from pipeline.readers.guessing.id_kinds import has_hash_names
 from pipeline.readers.guessing.rows import (
     Row,
@@ -16,7 +17,6 @@ from pipeline.readers.guessing.rows import (
     split,
     usual_width,
 )
-from pipeline.readers.head import Head, Line
 from pipeline.readers.parsing.faults import FAILED_FORMULA
 from pipeline.readers.plans import Declared
 from pipeline.settings.reading import ReadOptions

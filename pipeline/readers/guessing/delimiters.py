@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from pipeline.errors import InputError
 from pipeline.readers.guessing.columns import named_pair
+from pipeline.readers.guessing.head import Line
 from pipeline.readers.guessing.rows import Row, is_number, rows_of, usual_width
-from pipeline.readers.head import Line
 
 # Where the evidence is equal, the earlier wins. \x01 is Hive's.
 DELIMITERS = {

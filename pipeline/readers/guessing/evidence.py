@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.native import I64
-from pipeline.readers.excerpts import Column, Excerpt, Kind
+from pipeline.readers.guessing.excerpts import Column, Excerpt, Kind
 
 Pair = tuple[int, int]
 

@@ -5,8 +5,8 @@ The ids are the first two cells of each row.
 
 from collections.abc import Sequence
 
+from pipeline.readers.guessing.head import Line
 from pipeline.readers.guessing.rows import Row, is_number, usual_width
-from pipeline.readers.head import Line
 
 _DIGITS = len(str(2**64))
 _KEPT_DIGITS = 15  # by a spreadsheet

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pipeline.readers.head import Line
+from pipeline.readers.guessing.head import Line
 
 # With a decimal point or comma, and thousands apart. Four groups with points are an IP address.
 _NUMBER = re.compile(

@@ -17,7 +17,7 @@ from pipeline.readers.pairs import Pairs
 from pipeline.readers.parsing.clean_integers import AT, mark_stops, parse_long, parse_short
 from pipeline.readers.parsing.layout import Layout
 from pipeline.readers.parsing.line_buffer import NO_END, LineBuffer
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 
 if TYPE_CHECKING:
     from pipeline.readers.parsing.general_lines import GeneralParser

@@ -22,7 +22,7 @@ from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing import faults, numbers
 from pipeline.readers.parsing.layout import Layout
 from pipeline.readers.parsing.words import PADDING
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 
 Ids = Literal["integers", "names"]
 

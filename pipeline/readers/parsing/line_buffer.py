@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from pipeline.errors import InputError
-from pipeline.readers.decoding import count_lines
 from pipeline.readers.parsing.words import PADDING
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.decoding import count_lines
+from pipeline.readers.streams.source import Source
 
 LINE_LIMIT = 1 << 20
 BUFFER_BYTES = LINE_LIMIT + PADDING

@@ -12,11 +12,11 @@ import numpy as np
 
 from pipeline.native import I64, U8
 from pipeline.readers.counted import COMPOSED, RECODED
-from pipeline.readers.decoding import decode_legacy
 from pipeline.readers.parsing.faults import FAILED_FORMULA, FORMULA, MISSING, NOT_TEXT
 from pipeline.readers.parsing.layout import Layout
 from pipeline.readers.parsing.numbers import ROUNDED
 from pipeline.readers.parsing.words import PADDING
+from pipeline.readers.streams.decoding import decode_legacy
 
 _LOST = {
     FORMULA: FAILED_FORMULA,

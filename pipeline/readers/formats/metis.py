@@ -18,13 +18,13 @@ import numpy as np
 
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
-from pipeline.readers.head import Head, Line
-from pipeline.readers.listed_edges import numbered_lines
+from pipeline.readers.formats.listed_edges import numbered_lines
+from pipeline.readers.guessing.head import Head, Line
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.parsing.line_buffer import fault
 from pipeline.readers.parsing.lists import ListParser
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 
 _HEADER = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*")
 _READ_BYTES = 1 << 19

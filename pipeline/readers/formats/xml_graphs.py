@@ -11,11 +11,11 @@ from xml.parsers import expat
 
 from pipeline.errors import InputError
 from pipeline.readers.counted import VERTICES
-from pipeline.readers.decoding import LEGACY
-from pipeline.readers.head import Head
-from pipeline.readers.listed_edges import Edge, plan_listed
+from pipeline.readers.formats.listed_edges import Edge, plan_listed
+from pipeline.readers.guessing.head import Head
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.decoding import LEGACY
+from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 _READ_BYTES = 1 << 16

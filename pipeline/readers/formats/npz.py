@@ -13,10 +13,10 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.native import I64
 from pipeline.readers.context import ReadContext
-from pipeline.readers.npy import Array
+from pipeline.readers.formats.npy import Array
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source, open_file
+from pipeline.readers.streams.source import Source, open_file
 
 
 @dataclass(frozen=True)

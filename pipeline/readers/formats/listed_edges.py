@@ -9,7 +9,7 @@ from pipeline.readers.context import ReadContext
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing.id_columns import IdColumns, Ids, as_texts
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 Edge = tuple[str, str, int]  # its two ends, and its line

@@ -15,10 +15,10 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from pipeline.errors import InputError
-from pipeline.readers.archives import graph_in, is_sparse_matrix
-from pipeline.readers.compression import ERRORS, compression_of, decompressed
-from pipeline.readers.decoding import Transcoder
-from pipeline.readers.read_ahead import read_ahead
+from pipeline.readers.discovery.archives import graph_in, is_sparse_matrix
+from pipeline.readers.streams.compression import ERRORS, compression_of, decompressed
+from pipeline.readers.streams.decoding import Transcoder
+from pipeline.readers.streams.read_ahead import read_ahead
 from pipeline.storage import Entry, store_for
 
 _DAMAGE = (*ERRORS, zipfile.BadZipFile)

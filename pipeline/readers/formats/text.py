@@ -6,18 +6,18 @@ A guess only has to be right or to fail loudly, for the reader holds every line 
 import dataclasses
 from collections.abc import Sequence
 
-from pipeline.readers.choosing import wanted_names
-from pipeline.readers.excerpts import Excerpt, from_texts
 from pipeline.readers.guessing import columns, comments, id_kinds, lookalikes
+from pipeline.readers.guessing.choosing import wanted_names
 from pipeline.readers.guessing.delimiters import DELIMITERS
+from pipeline.readers.guessing.excerpts import Excerpt, from_texts
+from pipeline.readers.guessing.head import Head, lines_across
 from pipeline.readers.guessing.header import Top, headings_of
 from pipeline.readers.guessing.rows import Row, is_number, split, usual_width
-from pipeline.readers.head import Head, lines_across
+from pipeline.readers.guessing.tables import Choice, Table, constants_of
 from pipeline.readers.parsing.edge_lines import line_ranges
 from pipeline.readers.parsing.layout import ANY_WIDTH, Layout
 from pipeline.readers.parsing.line_buffer import LINE_LIMIT, NO_END, TOO_LONG
 from pipeline.readers.plans import Declared, FilePlan
-from pipeline.readers.tables import Choice, Table, constants_of
 from pipeline.settings.reading import ReadOptions
 
 

@@ -14,7 +14,7 @@ from numpy.lib import format as npy
 from pipeline import records
 from pipeline.errors import InputError
 from pipeline.readers.parsing.id_columns import as_texts
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 
 _GROUP_ROWS = 1 << 20
 

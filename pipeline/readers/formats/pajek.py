@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
-from pipeline.readers.head import Head
+from pipeline.readers.guessing.head import Head
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.parsing.edge_lines import LineParser
 from pipeline.readers.parsing.layout import Layout
 from pipeline.readers.parsing.line_buffer import NO_END, LineBuffer
 from pipeline.readers.parsing.lists import ListParser
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 _HEADING = re.compile(rb"\*[ \t]*([A-Za-z]*)[ \t]*(\d{0,18})[^\r\n]*")

@@ -14,11 +14,11 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.native import I64
 from pipeline.readers.context import ReadContext
-from pipeline.readers.files import properties_of
+from pipeline.readers.discovery.files import properties_of
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing import bv_decoder as coded
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source, open_file
+from pipeline.readers.streams.source import Source, open_file
 
 _FIELDS = ("OUTDEGREES", "REFERENCES", "BLOCK_COUNT", "BLOCKS", "INTERVALS", "RESIDUALS")
 _READ_BYTES = 1 << 20

@@ -3,8 +3,8 @@
 import re
 
 from pipeline.errors import InputError
-from pipeline.readers.head import Head
-from pipeline.readers.streams import Source
+from pipeline.readers.guessing.head import Head
+from pipeline.readers.streams.source import Source
 
 _EXPORT = "Export its edges as CSV or Parquet, one pair of ids in each row."
 _UNPACK = "Unpack it and name the file with the edges."

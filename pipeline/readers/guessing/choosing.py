@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.errors import InputError
-from pipeline.readers.excerpts import Excerpt, from_texts
 from pipeline.readers.guessing import columns, evidence
+from pipeline.readers.guessing.excerpts import Excerpt, from_texts
 from pipeline.readers.guessing.lookalikes import OVERRIDE
-from pipeline.readers.tables import Choice, Table, partitions_of
+from pipeline.readers.guessing.tables import Choice, Table, partitions_of
 from pipeline.settings.reading import ReadOptions
 
 # A first look settles an ordinary file at little cost. (Rows, and the files that they come from.)

@@ -5,7 +5,7 @@ A square matrix is a graph on its rows. Any other is the bipartite graph of its 
 
 import re
 
-from pipeline.readers.head import Head, Line
+from pipeline.readers.guessing.head import Head, Line
 from pipeline.readers.parsing.edge_lines import line_ranges
 from pipeline.readers.parsing.layout import Layout
 from pipeline.readers.plans import Declared, FilePlan

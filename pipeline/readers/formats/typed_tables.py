@@ -14,15 +14,15 @@ import pyarrow as pa
 from pipeline import records
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
-from pipeline.readers.excerpts import Excerpt, from_arrow, from_texts
 from pipeline.readers.guessing import columns
+from pipeline.readers.guessing.excerpts import Excerpt, from_arrow, from_texts
+from pipeline.readers.guessing.head import HEAD_LINES
 from pipeline.readers.guessing.lookalikes import MATRIX
-from pipeline.readers.head import HEAD_LINES
+from pipeline.readers.guessing.tables import Choice, Table, constants_of
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing.id_columns import IdColumns, Ids, is_binary, kind_of
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
-from pipeline.readers.tables import Choice, Table, constants_of
+from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 VERTICES_KEY = b"wedgeflow.vertices"  # in the metadata of the file that holds a graph object

@@ -2,21 +2,21 @@
 
 import re
 
-from pipeline.readers import foreign
-from pipeline.readers.adjacency import plan_adjacency_lists, plan_sif
-from pipeline.readers.dimacs import is_dimacs, plan_dimacs
-from pipeline.readers.files import is_marker
-from pipeline.readers.gml import plan_gml
-from pipeline.readers.head import Head, read_head
-from pipeline.readers.matrix_market import is_matrix_market, plan_matrix_market
-from pipeline.readers.metis import is_metis, plan_metis
-from pipeline.readers.pajek import plan_pajek
+from pipeline.readers.discovery.files import is_marker
+from pipeline.readers.formats import unsupported
+from pipeline.readers.formats.adjacency import plan_adjacency_lists, plan_sif
+from pipeline.readers.formats.dimacs import is_dimacs, plan_dimacs
+from pipeline.readers.formats.gml import plan_gml
+from pipeline.readers.formats.matrix_market import is_matrix_market, plan_matrix_market
+from pipeline.readers.formats.metis import is_metis, plan_metis
+from pipeline.readers.formats.pajek import plan_pajek
+from pipeline.readers.formats.text import plan_text
+from pipeline.readers.formats.typed_tables import TypedFile, TypedTable, seekable
+from pipeline.readers.formats.xml_graphs import plan_xml
+from pipeline.readers.guessing.head import Head, read_head
+from pipeline.readers.guessing.tables import Table
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source, source_of
-from pipeline.readers.tables import Table
-from pipeline.readers.text import plan_text
-from pipeline.readers.typed_tables import TypedFile, TypedTable, seekable
-from pipeline.readers.xml_graphs import plan_xml
+from pipeline.readers.streams.source import Source, source_of
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry
 
@@ -42,12 +42,12 @@ def plan_file(
     if is_marker(entry):
         return FilePlan(Source(entry.path, 0), (), 0, None, "text without records")
     if options.format == "bv" or (has_properties and not options.format):
-        from pipeline.readers.bv import plan_bv
+        from pipeline.readers.formats.bv import plan_bv
 
         return plan_bv(Source(entry.path, entry.size))
     source = known or source_of(entry)
     if options.format == "npz" or (source.compression == "zip" and not source.member):
-        from pipeline.readers.npz import plan_npz
+        from pipeline.readers.formats.npz import plan_npz
 
         return plan_npz(source)
     with source.open() as stream:
@@ -57,9 +57,9 @@ def plan_file(
     )
     if chosen in _MAGIC:
         return TypedTable(_typed_file(chosen, source), options, split_bytes).table()
-    foreign.refuse_binary(source, magic)
+    unsupported.refuse_binary(source, magic)
     head = read_head(source, magic, options.encoding)
-    foreign.refuse_controls(head, options.skip_bad_lines)
+    unsupported.refuse_controls(head, options.skip_bad_lines)
     is_blank = not any(line.text.strip() for line in head.lines)
     return _plan_text_format(
         "text" if is_blank else chosen or _text_format(head, options), head, options, split_bytes
@@ -69,18 +69,18 @@ def plan_file(
 def _typed_file(name: str, source: Source) -> TypedFile:
     """Each loads only when it is needed."""
     if name == "parquet":
-        from pipeline.readers.parquet import ParquetFile
+        from pipeline.readers.formats.parquet import ParquetFile
 
         return ParquetFile(seekable(source, "Parquet"))
     if name == "orc":
-        from pipeline.readers.orc import OrcFile
+        from pipeline.readers.formats.orc import OrcFile
 
         return OrcFile(seekable(source, "ORC"))
     if name == "arrow":
-        from pipeline.readers.arrow import ArrowFile
+        from pipeline.readers.formats.arrow import ArrowFile
 
         return ArrowFile(seekable(source, "Arrow"))
-    from pipeline.readers.npy import NpyFile
+    from pipeline.readers.formats.npy import NpyFile
 
     return NpyFile(source)
 
@@ -106,7 +106,7 @@ def _plan_text_format(
         case "gml":
             return plan_gml(head, options)
         case "jsonl":
-            from pipeline.readers.json_lines import plan_json_lines
+            from pipeline.readers.formats.json_lines import plan_json_lines
 
             return plan_json_lines(head, options)
     return plan_text(head, options, split_bytes)
@@ -118,12 +118,12 @@ def _text_format(head: Head, options: ReadOptions) -> str:
     if name := next((name for name in _OPENINGS if re.match(_OPENINGS[name], head.opening)), None):
         return name
     if head.opening[:1] in ("{", "["):
-        from pipeline.readers.json_lines import is_json_lines
+        from pipeline.readers.formats.json_lines import is_json_lines
 
         if is_json_lines(head):
             return "jsonl"
     is_table = options.delimiter or options.columns or options.header is not None
-    foreign.refuse_text(head, bool(options.columns))
+    unsupported.refuse_text(head, bool(options.columns))
     if is_dimacs(head):
         return "dimacs"
     if head.source.suffix in ("sif", "adjlist") and not options.columns:  # nothing else marks them

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from pipeline.errors import InputError
-from pipeline.readers.files import find_files
-from pipeline.readers.side_tables import common_directory
+from pipeline.readers.discovery.files import find_files
+from pipeline.readers.discovery.side_tables import common_directory
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry, scheme_of, store_for
 from pipeline.storage.workspace import begun_by_format_1, digest

@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from pipeline.errors import InputError
+from pipeline.readers.formats.listed_edges import Edge, numbered_lines, plan_listed
 from pipeline.readers.guessing.delimiters import chosen_delimiter
+from pipeline.readers.guessing.head import Head
 from pipeline.readers.guessing.rows import split
-from pipeline.readers.head import Head
-from pipeline.readers.listed_edges import Edge, numbered_lines, plan_listed
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,18}")

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from pipeline.errors import InputError, MissingInput
-from pipeline.readers import lakes
+from pipeline.readers.discovery import lakes
 from pipeline.results.profile import ALWAYS_WRITTEN, SOMETIMES_WRITTEN
 from pipeline.storage import Entry, absolute, store_for
 

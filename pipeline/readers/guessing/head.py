@@ -8,9 +8,9 @@ import re
 from dataclasses import dataclass
 
 from pipeline.errors import InputError
-from pipeline.readers.decoding import LEGACY, encoding_of
 from pipeline.readers.parsing.line_buffer import LINE_LIMIT
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.decoding import LEGACY, encoding_of
+from pipeline.readers.streams.source import Source
 
 HEAD_LINES = 500  # not counting blank lines and comments
 _MOST_BYTES = 16 << 20

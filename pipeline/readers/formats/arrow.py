@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from pipeline.readers.streams import Source, open_file
+from pipeline.readers.streams.source import Source, open_file
 from pipeline.storage import store_for
 
 _END_OF_STREAM = b"\xff\xff\xff\xff\0\0\0\0"

@@ -9,7 +9,7 @@ from typing import Any
 import xxhash
 
 from pipeline.errors import InputError
-from pipeline.readers.streams import open_file
+from pipeline.readers.streams.source import open_file
 from pipeline.storage import Entry, store_for
 from pipeline.storage.workspace import Workspace, digest
 

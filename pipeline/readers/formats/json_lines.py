@@ -13,13 +13,13 @@ import pyarrow.json
 
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
-from pipeline.readers.excerpts import Excerpt, from_texts
-from pipeline.readers.head import Head, lines_across
+from pipeline.readers.guessing.excerpts import Excerpt, from_texts
+from pipeline.readers.guessing.head import Head, lines_across
+from pipeline.readers.guessing.tables import Choice, Table, constants_of
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.parsing.id_columns import IdColumns, Ids, as_texts
 from pipeline.readers.parsing.line_buffer import LineBuffer, line_number
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.tables import Choice, Table, constants_of
 from pipeline.settings.reading import ReadOptions
 
 

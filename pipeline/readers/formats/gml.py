@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 from pipeline.errors import InputError
 from pipeline.readers.counted import VERTICES
-from pipeline.readers.head import Head
-from pipeline.readers.listed_edges import Edge, numbered_lines, plan_listed
+from pipeline.readers.formats.listed_edges import Edge, numbered_lines, plan_listed
+from pipeline.readers.guessing.head import Head
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')

@@ -8,7 +8,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from pipeline.errors import InputError
-from pipeline.readers.streams import Source, open_file
+from pipeline.readers.streams.source import Source, open_file
 
 
 @dataclass(frozen=True)

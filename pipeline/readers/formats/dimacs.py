@@ -5,7 +5,7 @@ The PACE challenges' variant, whose edges have no letter, is read too.
 
 import re
 
-from pipeline.readers.head import Head, Line
+from pipeline.readers.guessing.head import Head, Line
 from pipeline.readers.parsing.edge_lines import line_ranges
 from pipeline.readers.parsing.layout import Layout
 from pipeline.readers.plans import Declared, FilePlan

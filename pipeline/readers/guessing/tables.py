@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from urllib.parse import unquote
 
-from pipeline.readers.excerpts import Excerpt
 from pipeline.readers.guessing import columns
+from pipeline.readers.guessing.excerpts import Excerpt
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source
+from pipeline.readers.streams.source import Source
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 

@@ -3,8 +3,8 @@
 import zipfile
 
 from pipeline.errors import InputError
-from pipeline.readers import side_tables
-from pipeline.readers.files import is_hidden
+from pipeline.readers.discovery import side_tables
+from pipeline.readers.discovery.files import is_hidden
 
 
 def is_sparse_matrix(archive: zipfile.ZipFile) -> bool:

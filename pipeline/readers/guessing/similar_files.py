@@ -9,11 +9,11 @@ import functools
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 
-from pipeline.readers.files import is_marker
+from pipeline.readers.discovery.files import is_marker
+from pipeline.readers.guessing.tables import Choice, Table, partitions_of
 from pipeline.readers.parsing.edge_lines import LineRange, line_ranges
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams import Source, source_of
-from pipeline.readers.tables import Choice, Table, partitions_of
+from pipeline.readers.streams.source import Source, source_of
 from pipeline.storage import Entry
 
 _MODELS = 8

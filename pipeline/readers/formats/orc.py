@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 from pyarrow import orc
 
-from pipeline.readers.streams import Source, open_file
+from pipeline.readers.streams.source import Source, open_file
 
 
 @dataclass(frozen=True)

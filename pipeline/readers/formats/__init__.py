@@ -1,0 +1,1 @@
+"""One file for each input format. `recognition` tells from the content which one a file has."""
