@@ -41,6 +41,8 @@ HOMES = {
     "pyspark": ("pipeline.engines.spark", "wedgeflow.graphs.spark_frames"),
     "matplotlib": ("pipeline.report", "wedgeflow.result"),
     "deltalake": ("pipeline.readers.discovery.lakes",),
+    "ijson": ("pipeline.readers.streams.json_stream",),
+    "python_calamine": ("pipeline.readers.streams.sheets",),
     "jinja2": ("pipeline.report.markup",),
     "pandas": ("wedgeflow.graphs.nodes",),  # only when pandas calls it
     **dict.fromkeys(("duckdb", "igraph", "networkit", "networkx", "polars", "scipy"), ("tests",)),

@@ -6,8 +6,8 @@ from pipeline.settings.declaration import Scope, setting
 from pipeline.settings.values import column, number, one_of, pair, switch, text
 
 FORMATS = (
-    *("text", "adjlist", "sif", "jsonl", "mtx", "metis", "pajek", "dimacs"),
-    *("graphml", "gexf", "gml", "parquet", "arrow", "orc", "npy", "npz", "bv"),
+    *("text", "adjlist", "sif", "matrix", "json", "jsonl", "ntriples", "mtx", "metis", "pajek"),
+    *("dimacs", "graphml", "gexf", "gml", "xlsx", "parquet", "arrow", "orc", "npy", "npz", "bv"),
 )
 TEXT_FORMATS = {"csv": ",", "tsv": "\t"}  # each stands for text with that delimiter
 ID_KINDS = ("integers", "names")

@@ -7,6 +7,7 @@ line tells which one crashed the process.
 """
 
 import contextlib
+import json
 import random
 import sys
 import tempfile
@@ -18,7 +19,10 @@ from pipeline.settings.reading import FORMATS as NAMES
 from tests.readers.bv_writer import write_bv
 from tests.readers.reading import EDGES, lines, read
 from tests.readers.test_formats import ARCHIVES, FORMATS
+from tests.readers.test_json import DOCUMENTS, LISTS
+from tests.readers.test_matrices import LABELLED
 from tests.readers.test_more_formats import PACKERS, WRITERS
+from tests.readers.workbooks import workbook
 
 TOKENS = [b"", b"\0", b"\xff", b'"', b"\n", b"\r", b"\t", b",", b" ", b"#", b"%", b"-", b"9" * 25]
 TOKENS += [b"[", b"]", b"<", b"*", b"1e999", b"\xff\xff\xff\x7f", b"\xef\xbb\xbf", b"\xc2\xb2"]
@@ -32,6 +36,11 @@ def originals(directory):
     del files["web.properties"]
     files |= {name: text.encode() for name, text in FORMATS.items()}
     files |= {name: pack(lines(EDGES).encode()) for name, pack in (ARCHIVES | PACKERS).items()}
+    files |= {f"{name}.json": json.dumps(x).encode() for name, x in (DOCUMENTS | LISTS).items()}
+    files |= {f"{name}.csv": text.encode() for name, text in LABELLED.items()}
+    files["g.xlsx"] = workbook(Nodes=[("id",), (1,)], Edges=[("from", "to"), *EDGES])
+    files["g.paj"] = b"*Description x\n*Vertices 5 2\n*Matrix\n1 0 1.5\n0 1 0\n"
+    files["g.nt"] = b'<a> <p> <b> .\n<b> <p> "x y"@en .\n_:c <p> <a> .\n'
     return files | {"g.sif": b"a pp b c\nb pp c\n", "g.csv": b'from,to\n"a ""b""",c\nc,"d"\n' * 3}
 
 

@@ -19,6 +19,7 @@ class Read:
     records: list[tuple]
     description: str
     skipped: int
+    vertices: int | None  # as the input declares them
 
     @property
     def edges(self):
@@ -52,7 +53,7 @@ def carry_out(chosen, memory=1 << 26):
     reading = readers.conclude(chosen, counters)
     restore = {"signed": int, "unsigned": lambda x: x % 2**64, "names": names.__getitem__}
     records = [tuple(map(restore[reading.ids], pair)) for pair in ids]
-    return Read(records, reading.description, counters["skipped_lines"])
+    return Read(records, reading.description, counters["skipped_lines"], reading.vertices)
 
 
 def refusal(path, *others, **options):

@@ -12,12 +12,20 @@ INPUTS = PUBLIC.with_name("inputs")
 pytestmark = pytest.mark.skipif(not INPUTS.is_dir(), reason=ABSENT)
 KITES = """hash-header.tsv time-first.txt free-text.tsv several-targets.sif edges-and-vertices
     with-side-tables.csv.zip partitioned-by-source size-in-comment.mtx roads.tntp open-quote.tsv"""
+TREES = """description.net matrix.paj gephi-matrix.csv node-link.json elements.cyjs edges.xlsx
+    literals.nt adjacency-header.csv gephi-adjacency.csv"""
 
 
 @pytest.mark.parametrize("name", KITES.split())
 def test_a_triangle_with_a_tail(analyze, name):
     result = analyze(INPUTS / name)
     assert (result.vertices, result.edges, result.wedges, result.triangles.value) == (4, 4, 5, 1)
+
+
+@pytest.mark.parametrize("name", TREES.split())
+def test_two_triangles_on_seven_vertices(analyze, name):
+    result = analyze(INPUTS / name, format="adjlist" if "adjacency" in name else None)
+    assert (result.vertices, result.edges, result.wedges, result.triangles.value) == (7, 9, 17, 2)
 
 
 def test_a_header_in_a_comment_answers_to_flags():

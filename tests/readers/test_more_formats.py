@@ -93,10 +93,37 @@ def test_sif(write):
 
 
 @pytest.mark.parametrize(
-    "text", ["1 2 3\n2 3 4 # why\n3 4\n4 5\n5\n", "1: 2, 3\n2: 3, 4\n3: 4\n4: 5"]
+    "text",
+    [
+        "1 2 3\n2 3 4 # why\n3 4\n4 5\n5\n",
+        "1: 2, 3\n2: 3, 4\n3: 4\n4: 5",
+        "id,friend1,friend2\n1,2,3\n2,3,4\n3,4,\n4,5,\n",
+        "who|a|b\n1|2|3.0\n2|3|4.0\n3|4|\n4|5|\n",
+    ],
 )
 def test_adjacency_lists(write, text):
     assert read(write(text), format="adjlist").records == EDGES
+
+
+@pytest.mark.parametrize("header", ["", "node;neighbours\n"])
+def test_adjacency_lists_of_names_with_semicolons(write, header):
+    result = read(write(f"{header}Lee, A;Bo Li;Cy\nBo Li;Cy\nCy\n"), format="adjlist")
+    assert result.records == [("Lee, A", "Bo Li"), ("Lee, A", "Cy"), ("Bo Li", "Cy")]
+    assert ("header on line 1" in result.description) == bool(header)
+
+
+def test_names_that_sound_like_a_header_are_vertices(write):
+    assert len(read(write("node1 node2 node3\nnode4 node5\n"), format="adjlist").records) == 3
+
+
+def test_ntriples_are_read_without_their_literals(write):
+    text = (
+        '# a remark\n<a> <p> "x <y> z"@en .\n<a> <p> <b#c> .\n_:n\t<p>\t<a>.\n<a> <p> _:n <g> .\n'
+    )
+    result = read(write(text), split_bytes=9)
+    assert result.records == [("<a>", "<b#c>"), ("_:n", "<a>"), ("<a>", "_:n")]
+    assert not result.skipped
+    assert "line 6: '<a> <p> <b' is not a subject" in refusal(write(text + "<a> <p> <b"))
 
 
 def test_json_lines_with_ids_of_any_size_and_bad_lines(write):

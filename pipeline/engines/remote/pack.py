@@ -44,6 +44,7 @@ _PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
 _OPTIONAL = ("hdfs-native", "obstore", "typing_extensions")
 _DISTRIBUTIONS = [
     *("backports.zstd", "isal", "llvmlite", "mrjob", "numpy", "pyarrow", "PyYAML", "xxhash"),
+    *("ijson", "python-calamine"),
     *(name for name in _OPTIONAL if importlib.util.find_spec(name.replace("-", "_"))),
     *["setuptools"] * (sys.version_info >= (3, 12)),
     *["standard-pipes"] * (sys.version_info >= (3, 13)),

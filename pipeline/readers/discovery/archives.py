@@ -12,11 +12,16 @@ def is_sparse_matrix(archive: zipfile.ZipFile) -> bool:
     return {"format.npy", "shape.npy", "data.npy"} <= set(archive.namelist())
 
 
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    """Whether it is Excel's xlsx."""
+    return {"[Content_Types].xml", "xl/workbook.xml"} <= set(archive.namelist())
+
+
 def graph_in(archive: zipfile.ZipFile, path: str) -> tuple[zipfile.ZipInfo, list[str]]:
     """The one member with edges, and the names of the tables of vertices beside it."""
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
         raise InputError(
-            f"{path}: is a workbook or another office document. Save the edges' sheet as CSV."
+            f"{path}: is an office document, but no xlsx workbook. Save the edges as xlsx or CSV."
         )
     members = [
         member

@@ -5,11 +5,12 @@ Nothing in the content marks either. In SIF a kind of interaction follows the ve
 
 import functools
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from pipeline.errors import InputError
+from pipeline.readers.context import ReadContext
 from pipeline.readers.formats.listed_edges import Edge, numbered_lines, plan_listed
+from pipeline.readers.guessing.columns import is_heading
 from pipeline.readers.guessing.delimiters import chosen_delimiter
 from pipeline.readers.guessing.head import Head
 from pipeline.readers.guessing.rows import split
@@ -17,23 +18,24 @@ from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
-_INTEGER = re.compile(r"0|-?[1-9]\d{0,18}")
+_INTEGER = re.compile(r"(0|-?[1-9]\d{0,18})(\.0)?")  # pandas makes floats of a column with gaps
 _NUMBERS = re.compile(r"[-\d\s,;:]*")
 
 
 def plan_adjacency_lists(head: Head, options: ReadOptions) -> FilePlan:
-    lines = [line.text for line in head.lines if not _is_comment(line.text)]
-    if options.delimiter:
-        delimiter = chosen_delimiter(options.delimiter)
-    elif all(map(_NUMBERS.fullmatch, lines)):
-        delimiter = ""
-    else:
-        delimiter = next((mark for mark in "\t," if any(mark in line for line in lines)), " ")
-    fields = (field for line in lines for field in _fields(line, delimiter)[:100])
-    is_numeric = all(map(_INTEGER.fullmatch, fields))
-    parse = functools.partial(_edges, delimiter, 1)
+    lines = [line for line in head.lines if line.text.strip() and not _is_comment(line.text)]
+    texts = [line.text for line in lines]
+    has_header = _has_header(texts, options) if options.header is None else options.header
+    header = lines[0].number if has_header and lines else 0
+    body = texts[1:] if header else texts
+    delimiter = _delimiter(body, options)
+    fields = (field for line in body for field in _fields(line, delimiter)[:100] if field)
     return plan_listed(
-        head.source, parse, "adjacency lists", options, "integers" if is_numeric else "names"
+        head.source,
+        functools.partial(_edges, delimiter, 1, header),
+        f"adjacency lists, header on line {header}" if header else "adjacency lists",
+        options,
+        "integers" if all(map(_INTEGER.fullmatch, fields)) else "names",
     )
 
 
@@ -41,12 +43,42 @@ def plan_sif(head: Head, options: ReadOptions) -> FilePlan:
     """Blanks part the fields only in a file without tabs."""
     usual = "\t" if any("\t" in line.text for line in head.lines) else " "
     delimiter = chosen_delimiter(options.delimiter) if options.delimiter else usual
-    return plan_listed(head.source, functools.partial(_edges, delimiter, 2), "SIF", options)
+    return plan_listed(head.source, functools.partial(_edges, delimiter, 2, 0), "SIF", options)
 
 
-def _edges(delimiter: str, leading: int, source: Source, counters: Counter[str]) -> Iterator[Edge]:
+def _delimiter(lines: Sequence[str], options: ReadOptions) -> str:
+    """Empty if the lines have only numbers and punctuation."""
+    if options.delimiter:
+        return chosen_delimiter(options.delimiter)
+    if all(map(_NUMBERS.fullmatch, lines)):
+        return ""
+    lines_with = {mark: sum(mark in line.strip() for line in lines) for mark in "\t;|, "}
+    if lines_with["\t"]:
+        return "\t"
+    usual = "," if lines_with[","] else " "
+    # A semicolon or a pipe may also be part of a name here and there.
+    return next((mark for mark in ";|" if 2 * lines_with[mark] > lines_with[usual]), usual)
+
+
+def _has_header(lines: Sequence[str], options: ReadOptions) -> bool:
+    """Words above numbers are a header. Above names it takes a word such as `id` or `node`."""
+    delimiter = _delimiter(lines, options)
+    rows = [fields for line in lines if (fields := _fields(line, delimiter))]
+    if len(rows) < 2:
+        return False
+    below = {field for row in rows[1:] for field in row[:100] if field}
+    if all(map(_INTEGER.fullmatch, below)):
+        return not _INTEGER.fullmatch(rows[0][0]) and not below & set(rows[0])
+    is_new = not below & set(rows[0])
+    return is_new and is_heading(rows[0][0]) and not any(is_heading(row[0]) for row in rows[1:])
+
+
+def _edges(
+    delimiter: str, leading: int, header: int, source: Source, context: ReadContext
+) -> Iterator[Edge]:
+    """`leading` fields come before the neighbours. `header` is the number of its line, or 0."""
     for number, line in numbered_lines(source):
-        if _is_comment(line) or not (fields := _fields(line, delimiter)):
+        if number == header or _is_comment(line) or not (fields := _fields(line, delimiter)):
             continue
         if 1 < len(fields) == leading:
             raise InputError(

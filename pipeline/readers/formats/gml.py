@@ -4,10 +4,10 @@ Vertices are known by their ids, not by their labels. No library reads GML as a 
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from pipeline.errors import InputError
+from pipeline.readers.context import ReadContext
 from pipeline.readers.counted import VERTICES
 from pipeline.readers.formats.listed_edges import Edge, numbered_lines, plan_listed
 from pipeline.readers.guessing.head import Head
@@ -27,7 +27,8 @@ def plan_gml(head: Head, options: ReadOptions) -> FilePlan:
     return plan_listed(head.source, _edges, "GML", options, "names" if is_named else "integers")
 
 
-def _edges(source: Source, counters: Counter[str]) -> Iterator[Edge]:
+def _edges(source: Source, context: ReadContext) -> Iterator[Edge]:
+    counters = context.counters
     path: list[str] = []
     ends: dict[str, str] = {}
     key, graphs, number = None, 0, 1

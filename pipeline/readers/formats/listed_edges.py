@@ -1,9 +1,9 @@
 """Formats that a parser in Python walks through from start to end, edge by edge."""
 
 import itertools
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from pipeline.readers.context import ReadContext
 from pipeline.readers.pairs import BATCH, Pairs
@@ -13,7 +13,7 @@ from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 Edge = tuple[str, str, int]  # its two ends, and its line
-Parser = Callable[[Source, Counter[str]], Iterator[Edge]]  # must be picklable
+Parser = Callable[[Source, ReadContext], Iterator[Edge]]  # must be picklable
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class ListedEdges:
         return 8 * self.columns.source.size  # Python is slower than the kernels
 
     def read(self, context: ReadContext) -> Iterator[Pairs]:
-        edges = self.parse(self.columns.source, context.counters)
+        edges = self.parse(self.columns.source, context)
         while chunk := list(itertools.islice(edges, BATCH)):
             v, w, lines = zip(*chunk, strict=True)
             ends = as_texts(v), as_texts(w)
@@ -34,12 +34,17 @@ class ListedEdges:
 
 
 def plan_listed(
-    source: Source, parse: Parser, description: str, options: ReadOptions, usual: Ids = "names"
+    source: Source,
+    parse: Parser,
+    description: str,
+    options: ReadOptions,
+    usual: Ids = "names",
+    **declared: Any,
 ) -> FilePlan:
-    """`usual` is the kind of id, unless --ids says otherwise."""
+    """`usual` is the kind of id, unless --ids says otherwise. `declared` goes into the plan."""
     ids: Ids = "names" if (options.ids or usual) == "names" else "integers"
     split = ListedEdges(parse, IdColumns(source, ids, options.skip_bad_lines))
-    return FilePlan(source, [split], source.size // 16, ids, description, unit="line")
+    return FilePlan(source, [split], source.size // 16, ids, description, unit="line", **declared)
 
 
 def numbered_lines(source: Source) -> Iterator[tuple[int, str]]:

@@ -5,13 +5,16 @@ A square matrix is a graph on its rows. Any other is the bipartite graph of its 
 
 import re
 
-from pipeline.readers.guessing.head import Head, Line
+from pipeline.readers.guessing.head import Head, Line, lines_across
 from pipeline.readers.parsing.edge_lines import line_ranges
 from pipeline.readers.parsing.layout import Layout
 from pipeline.readers.plans import Declared, FilePlan
 from pipeline.settings.reading import ReadOptions
 
 _SIZES = re.compile(r"[%\s]*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})\s*")
+_ZERO_AT_END = re.compile(rb" [-+]?[0.]++(?:[eEdD][-+]?\d+)? *\n")
+_SEARCHED_BYTES = 32 << 20  # a file up to this size is searched for zeros from end to end
+_SEARCHED_LINES = 50_000  # from across a larger one
 
 
 def is_matrix_market(head: Head) -> bool:
@@ -47,7 +50,37 @@ def plan_matrix_market(head: Head, options: ReadOptions, split_bytes: int) -> Fi
         Declared(entries, line.number, "exactly"),
         is_bipartite=layout.bipartite,
         vertices=rows + columns * layout.bipartite,
+        warnings=() if options.weight else _zero_warnings(head, line),
     )
+
+
+def stored_zeros(name: str, count: int, is_all: bool) -> tuple[str, ...]:
+    """The warning for a matrix with so many stored zeros, if it has any."""
+    if not count:
+        return ()
+    amount = f"{count:,}" if is_all else f"at least {count:,}"
+    zeros = "zero, which counts as an edge" if count == 1 else "zeros, which count as edges"
+    return (
+        f"{name}: the matrix stores {amount} {zeros}. If a zero is no edge, use --weight weight.",
+    )
+
+
+def _zero_warnings(head: Head, sizes: Line) -> tuple[str, ...]:
+    entries = (line.text.split() for line in head.lines[sizes.number :])
+    values = next((len(fields) - 2 for fields in entries if fields and fields[0][0] != "%"), 0)
+    if values != 1:  # a pattern has no values, and complex ones cannot be weights
+        return ()
+    is_all = head.source.size <= _SEARCHED_BYTES
+    if is_all:
+        with head.source.open(sizes.end) as stream:
+            content = stream.read(2 * _SEARCHED_BYTES)
+    else:
+        lines, is_all = lines_across(head.source, sizes.end, _SEARCHED_LINES)
+        content = "\n".join(lines).encode(errors="surrogateescape")
+    content = content.translate(bytes.maketrans(b"\t\r", b" \n")) + b"\n"
+    if b"%" in content:
+        content = re.sub(rb"%.*", b"", content)
+    return stored_zeros(head.source.name, len(_ZERO_AT_END.findall(content)), is_all)
 
 
 def _size_line(lines: list[Line], is_whole: bool) -> Line:

@@ -13,10 +13,14 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.native import I64
 from pipeline.readers.context import ReadContext
+from pipeline.readers.formats.matrix_market import stored_zeros
 from pipeline.readers.formats.npy import Array
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source, open_file
+from pipeline.settings.reading import ReadOptions
+
+_SEARCHED_ENTRIES = 1 << 23  # among which planning looks for stored zeros
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class SparseMatrix:
             yield array.take(min(BATCH, self.entries - start)).astype(np.int64)
 
 
-def plan_npz(source: Source) -> FilePlan:
+def plan_npz(source: Source, options: ReadOptions) -> FilePlan:
     with _opened(source) as archive:
         layout = _array(archive, "format").take(1).astype(str)[0]
         if layout not in ("csr", "csc", "coo") or _array(archive, "shape").shape != (2,):
@@ -73,7 +77,11 @@ def plan_npz(source: Source) -> FilePlan:
                 f"{source.name}: is a sparse array of the kind {layout}. Save a matrix's tocsr()."
             )
         rows, columns = _array(archive, "shape").take(2).tolist()
-        (entries,) = _array(archive, "data").shape
+        values = _array(archive, "data")
+        (entries,) = values.shape
+        searched = 0 if options.weight else min(entries, _SEARCHED_ENTRIES)
+        pieces = (values.take(min(BATCH, searched - i)) for i in range(0, searched, BATCH))
+        zeros = sum(len(piece) - int(np.count_nonzero(piece)) for piece in pieces)
     is_bipartite = rows != columns
     return FilePlan(
         source,
@@ -84,6 +92,7 @@ def plan_npz(source: Source) -> FilePlan:
         + ", bipartite (both sides count from 1, and the columns are negated)" * is_bipartite,
         is_bipartite=is_bipartite,
         vertices=rows + columns * is_bipartite,
+        warnings=stored_zeros(source.name, zeros, searched == entries),
     )
 
 

@@ -1,6 +1,7 @@
-"""Pajek: `*Vertices n`, then sections of edges, arcs or their lists. Ids are the vertex numbers.
+"""Pajek: `*Vertices n`, then sections of edges, arcs, their lists, or matrices.
 
-Sections can follow in any order and number, so one mapper reads the whole file.
+Ids are the vertex numbers. Sections can follow in any order and number, so one mapper reads the
+whole file.
 """
 
 import functools
@@ -8,8 +9,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
+from pipeline.readers.formats.matrix_labels import is_cell, is_no_edge
 from pipeline.readers.guessing.head import Head
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.parsing.edge_lines import LineParser
@@ -20,13 +24,19 @@ from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
-_HEADING = re.compile(rb"\*[ \t]*([A-Za-z]*)[ \t]*(\d{0,18})[^\r\n]*")
+_HEADING = re.compile(rb"\*[ \t]*([A-Za-z]*)[ \t]*(\d{0,18})[ \t]*(\d{0,18})[^\r\n]*")
+_OF_EDGES = (b"edges", b"arcs", b"edgeslist", b"arcslist", b"matrix")
 _OF_VERTICES = (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy")
+_WITHOUT_EDGES = (b"network", b"description", b"vertices", *_OF_VERTICES)
 _REFUSED = {
-    b"matrix": "starts an adjacency matrix. Save the network with edges or arcs instead.",
     b"vertices": "starts a second network. Keep one network in the file.",
+    b"events": "starts a list of events in time. Save the network with edges or arcs instead.",
 }
-_UNKNOWN = "is not a section of a Pajek network. Correct it, or name the format with --format."
+_TWO_NUMBERS = re.compile(rb"(?<![^\r\n])[ \t]*\d+[ \t]+\d")  # at the start of a line
+_IN_UNKNOWN_SECTION = (
+    "may be an edge, but stands in a section that Pajek networks do not have. Correct the "
+    "section's heading, or remove the section."
+)
 
 
 @dataclass(frozen=True)
@@ -41,37 +51,97 @@ class PajekFile:
 
     def read(self, context: ReadContext) -> Iterator[Pairs]:
         buffer = LineBuffer(self.source, context.buffer, self.start)
-        section, vertices, has_edges = b"network", NO_END, False
+        network = _Network(self, context, buffer)
         for _ in buffer.lines():
             at = buffer.start
-            while at < buffer.end:
-                heading = _next_heading(buffer, at)
-                end = heading.start() if heading else buffer.end
-                if section in (b"edges", b"arcs"):
-                    layout = Layout(limits=(vertices, vertices), skip_bad_lines=self.skip_bad_lines)
-                    parser = LineParser(context, buffer, layout)
-                    yield from parser.parse(at, _line_start(buffer, at, end), True)
-                elif section in (b"edgeslist", b"arcslist"):
-                    lists = ListParser(context, vertices, True)
-                    yield from lists.parse(
-                        buffer.data[at:end], functools.partial(_fault, buffer, at)
-                    )
-                if heading is None:
-                    break
-                name, at = heading[1].lower(), heading.end()
-                if name == b"vertices" and section in _OF_VERTICES:
-                    continue
-                if name == b"vertices" and vertices == NO_END and heading[2]:
-                    vertices = int(heading[2])
-                elif name in (b"edges", b"arcs", b"edgeslist", b"arcslist"):
-                    has_edges = True
-                elif name not in (b"network", *_OF_VERTICES):
-                    raise buffer.fault(heading.start(), _REFUSED.get(bytes(name), _UNKNOWN))
-                section = name
-        if not has_edges:
+            while heading := _next_heading(buffer, at):
+                yield from network.records(at, _line_start(buffer, at, heading.start()))
+                network.start_section(heading)
+                at = heading.end()
+            yield from network.records(at, buffer.end)
+        network.finish()
+
+
+class _Network:
+    """Reads the sections of one file, as they pass through the buffer."""
+
+    def __init__(self, file: PajekFile, context: ReadContext, buffer: LineBuffer) -> None:
+        self._file, self._context, self._buffer = file, context, buffer
+        self._section, self._has_edges = b"network", False
+        self._vertices = NO_END
+        self._first_mode = 0  # how many of the vertices, if the network has two modes
+        self._rows = self._columns = self._cells = 0  # of a matrix; the last are those read so far
+
+    def start_section(self, heading: re.Match[bytes]) -> None:
+        self._check_matrix(heading.start())
+        name = bytes(heading[1].lower())
+        if name == b"vertices" and self._section in _OF_VERTICES:
+            return
+        if name == b"vertices" and self._vertices == NO_END and heading[2]:
+            self._vertices, self._first_mode = int(heading[2]), int(heading[3] or 0)
+        elif name in _REFUSED:
+            raise self._buffer.fault(heading.start(), _REFUSED[name])
+        elif name == b"matrix":
+            if not self._first_mode < self._vertices < NO_END:
+                problem = "starts a matrix of unknown size. Put a line *Vertices N above it."
+                raise self._buffer.fault(heading.start(), problem)
+            self._rows = self._first_mode or self._vertices
+            self._columns, self._cells = self._vertices - self._first_mode, 0
+        self._section, self._has_edges = name, self._has_edges or name in _OF_EDGES
+
+    def records(self, at: int, end: int) -> Iterator[Pairs]:
+        """Those between two places in the buffer, which lie in one section."""
+        buffer, vertices = self._buffer, self._vertices
+        if self._section in (b"edges", b"arcs"):
+            layout = Layout(limits=(vertices, vertices), skip_bad_lines=self._file.skip_bad_lines)
+            yield from LineParser(self._context, buffer, layout).parse(at, end, True)
+        elif self._section in (b"edgeslist", b"arcslist"):
+            lists = ListParser(self._context, vertices, True)
+            yield from lists.parse(buffer.data[at:end], functools.partial(_fault, buffer, at))
+        elif self._section == b"matrix":
+            yield from self._matrix_records(at, end)
+        elif self._section not in _WITHOUT_EDGES and (
+            found := _TWO_NUMBERS.search(buffer.content, at, end)
+        ):
+            raise buffer.fault(found.start(), _IN_UNKNOWN_SECTION)
+
+    def finish(self) -> None:
+        self._check_matrix(max(self._buffer.end - 1, 0))
+        if not self._has_edges:
             raise InputError(
-                f"{self.source.name}: ends without an *Edges or *Arcs section. If it is truncated, "
-                "copy it again; if it is an edge list, use --format text."
+                f"{self._file.source.name}: ends without an *Edges or *Arcs section. If it is "
+                "truncated, copy it again; if it is an edge list, use --format text."
+            )
+
+    def _matrix_records(self, at: int, end: int) -> Iterator[Pairs]:
+        """A row may run over several lines. With two modes, the columns are the second mode."""
+        places = []
+        for line in self._buffer.content[at:end].splitlines(keepends=True):
+            cells = line.partition(b"%")[0].decode(errors="replace").split()
+            if not self._cells and len(cells) == self._vertices:  # square, despite two modes
+                self._rows = self._columns = self._vertices
+            for place, cell in enumerate(cells, self._cells):
+                if cell == "0" or is_no_edge(cell):
+                    continue
+                if not is_cell(cell):
+                    problem = f"the matrix's cell {cell[:40]!r} is not a number. Correct it."
+                    raise self._buffer.fault(at, problem)
+                places.append(place)
+            self._cells += len(cells)
+            if self._cells > self._rows * self._columns:
+                self._check_matrix(at)
+            at += len(line)
+        if places:
+            rows, columns = np.divmod(np.array(places, np.int64), self._columns)
+            yield Pairs(rows + 1, columns + 1 + self._vertices - self._columns)
+
+    def _check_matrix(self, at: int) -> None:
+        if self._section == b"matrix" and self._cells != self._rows * self._columns:
+            raise self._buffer.fault(
+                at,
+                f"the matrix has {self._cells:,} cells so far, but *Vertices asks for "
+                f"{self._rows:,} × {self._columns:,}. If the file is truncated, copy it again; "
+                "else correct that line.",
             )
 
 

@@ -2,13 +2,17 @@
 
 import re
 
+from pipeline.errors import InputError
 from pipeline.readers.discovery.files import is_marker
 from pipeline.readers.formats import unsupported
 from pipeline.readers.formats.adjacency import plan_adjacency_lists, plan_sif
 from pipeline.readers.formats.dimacs import is_dimacs, plan_dimacs
 from pipeline.readers.formats.gml import plan_gml
+from pipeline.readers.formats.matrices import plan_matrix
+from pipeline.readers.formats.matrix_labels import is_labelled_matrix
 from pipeline.readers.formats.matrix_market import is_matrix_market, plan_matrix_market
 from pipeline.readers.formats.metis import is_metis, plan_metis
+from pipeline.readers.formats.ntriples import is_ntriples, plan_ntriples
 from pipeline.readers.formats.pajek import plan_pajek
 from pipeline.readers.formats.text import plan_text
 from pipeline.readers.formats.typed_tables import TypedFile, TypedTable, seekable
@@ -16,7 +20,7 @@ from pipeline.readers.formats.xml_graphs import plan_xml
 from pipeline.readers.guessing.head import Head, read_head
 from pipeline.readers.guessing.tables import Table
 from pipeline.readers.plans import FilePlan
-from pipeline.readers.streams.source import Source, source_of
+from pipeline.readers.streams.source import Source, holds_workbook, source_of
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry
 
@@ -28,11 +32,13 @@ _MAGIC = {
 }
 _XML_PROLOGUE = r"(?is)(<\?.*?\?>\s*|<!--.*?-->\s*|<!doctype[^[>]*(\[.*?\])?\s*>\s*)*+<(\w+:)?"
 _OPENINGS = {
-    "pajek": r"(?i)\*\s*(vertices\s+\d|network\b|(edges|arcs)(list)?[ \t]*(\n|$))",
+    "pajek": r"(?is)(\*\w+\b.*?\n\s*)?\*\s*vertices\s+\d"
+    r"|\*\s*(network\b|(edges|arcs)(list)?[ \t]*(\n|$))",
     "graphml": _XML_PROLOGUE + "graphml",
     "gexf": _XML_PROLOGUE + "gexf",
     "gml": r'(?i)((creator|version)\s+("[^"]*"|\S+)\s+)*+graph\s*\[',
 }
+_JSON = re.compile(r'\{\s*["}]|\[\s*([\[{"\]]|-?\d+\s*,)')
 
 
 def plan_file(
@@ -46,10 +52,15 @@ def plan_file(
 
         return plan_bv(Source(entry.path, entry.size))
     source = known or source_of(entry)
-    if options.format == "npz" or (source.compression == "zip" and not source.member):
+    is_whole_archive = source.compression == "zip" and not source.member
+    if is_whole_archive and holds_workbook(source):
+        return _plan_workbook(source, options, split_bytes)
+    if options.format == "xlsx":
+        raise InputError(f"{source.name}: is not an xlsx workbook. Leave out --format.")
+    if options.format == "npz" or is_whole_archive:
         from pipeline.readers.formats.npz import plan_npz
 
-        return plan_npz(source)
+        return plan_npz(source, options)
     with source.open() as stream:
         magic = stream.read(1024)
     chosen = options.format or next(
@@ -64,6 +75,18 @@ def plan_file(
     return _plan_text_format(
         "text" if is_blank else chosen or _text_format(head, options), head, options, split_bytes
     )
+
+
+def _plan_workbook(source: Source, options: ReadOptions, split_bytes: int) -> FilePlan | Table:
+    from pipeline.readers.formats.workbooks import plan_workbook
+
+    def plan_sheet(head: Head, options: ReadOptions) -> FilePlan | Table:
+        name = options.format
+        if name not in ("text", "matrix", "adjlist"):
+            name = "matrix" if _is_matrix(head, options) else "text"
+        return _plan_text_format(name, head, options, split_bytes)
+
+    return plan_workbook(source, options, plan_sheet)
 
 
 def _typed_file(name: str, source: Source) -> TypedFile:
@@ -105,6 +128,14 @@ def _plan_text_format(
             return plan_xml(head, "GEXF" if name == "gexf" else "GraphML", options)
         case "gml":
             return plan_gml(head, options)
+        case "matrix":
+            return plan_matrix(head, options)
+        case "ntriples":
+            return plan_ntriples(head, options, split_bytes)
+        case "json":
+            from pipeline.readers.formats.json_graphs import plan_json
+
+            return plan_json(head, options)
         case "jsonl":
             from pipeline.readers.formats.json_lines import plan_json_lines
 
@@ -122,10 +153,21 @@ def _text_format(head: Head, options: ReadOptions) -> str:
 
         if is_json_lines(head):
             return "jsonl"
+        if _JSON.match(head.opening):
+            return "json"
     is_table = options.delimiter or options.columns or options.header is not None
+    if not is_table and is_ntriples(head):
+        return "ntriples"
     unsupported.refuse_text(head, bool(options.columns))
     if is_dimacs(head):
         return "dimacs"
     if head.source.suffix in ("sif", "adjlist") and not options.columns:  # nothing else marks them
         return head.source.suffix
-    return "metis" if not is_table and is_metis(head) else "text"
+    if not is_table and is_metis(head):
+        return "metis"
+    return "matrix" if _is_matrix(head, options) else "text"
+
+
+def _is_matrix(head: Head, options: ReadOptions) -> bool:
+    """--columns and --no-header each say that it is no labelled matrix."""
+    return not options.columns and options.header is not False and is_labelled_matrix(head, options)

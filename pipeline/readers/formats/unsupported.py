@@ -10,8 +10,8 @@ _EXPORT = "Export its edges as CSV or Parquet, one pair of ids in each row."
 _UNPACK = "Unpack it and name the file with the edges."
 _BINARY = {
     rb"\xd0\xcf\x11\xe0": (
-        "an Excel workbook or another office document",
-        "Save the edges as CSV.",
+        "an xls or encrypted workbook, or another office document",
+        "Save the edges as xlsx without a password, or as CSV.",
     ),
     rb"(?s).{257}ustar[\x00 ]": ("a tar archive", _UNPACK),
     rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18|\x1f\x9d": ("a 7z, RAR, LZ4 or .Z archive", _UNPACK),
@@ -40,7 +40,7 @@ _BINARY = {
 _TEXT = {
     r"(?i)<(!doctype html|html)": "an HTML page, perhaps from a failed download",
     r"<\?xml|<!--|<\w+(\s+[\w:]+=|>\s*(<\w+[\s>]|$))": "XML",
-    r'\{\s*["\'}]|\[\s*([\[{("\]]|-?\d+\s*,)': "JSON",
+    r"\{\s*'|\[\s*\(": "a Python literal and not JSON",
     r"(?i)(strict\s+)?(di)?graph(\s+(\w+|\"[^\"]*\"))?\s*\{": "Graphviz DOT",
     r"(?i)nodedef>": "GDF",
     r"(?i)dl[\s,]+n[rc]?\s*=": "UCINET DL",

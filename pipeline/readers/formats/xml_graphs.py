@@ -4,12 +4,12 @@ Both list `node` elements, and `edge` elements with a `source` and a `target`.
 """
 
 import dataclasses
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 from xml.parsers import expat
 
 from pipeline.errors import InputError
+from pipeline.readers.context import ReadContext
 from pipeline.readers.counted import VERTICES
 from pipeline.readers.formats.listed_edges import Edge, plan_listed
 from pipeline.readers.guessing.head import Head
@@ -30,7 +30,8 @@ def plan_xml(head: Head, description: str, options: ReadOptions) -> FilePlan:
     return plan_listed(source, _edges, description, options)
 
 
-def _edges(source: Source, counters: Counter[str]) -> Iterator[Edge]:
+def _edges(source: Source, context: ReadContext) -> Iterator[Edge]:
+    counters = context.counters
     parser = expat.ParserCreate("utf-8" if source.encoding else None)  # as it was converted to
     path: list[str] = []
     edges: list[Edge] = []

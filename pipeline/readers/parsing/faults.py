@@ -6,7 +6,7 @@ from pipeline.readers.parsing import numbers, tokens
 from pipeline.readers.parsing.layout import Layout
 
 # These go on from the faults of `tokens` and `numbers`.
-OUT_OF_RANGE, FORMULA, UNTAGGED, MISSING, NOT_TEXT = range(16, 21)
+OUT_OF_RANGE, FORMULA, UNTAGGED, MISSING, NOT_TEXT, NO_TRIPLE = range(16, 22)
 
 FAILED_FORMULA = re.compile(rb"#(N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 
@@ -62,6 +62,7 @@ _MESSAGES = {
     ),
     FORMULA: ("{line} has a spreadsheet's error value for an id", "correct the cell"),
     UNTAGGED: ("{line} is not a DIMACS edge (e), arc (a) or comment (c)", "correct it"),
+    NO_TRIPLE: ("{line} is not a subject, a predicate and an object", "correct it"),
     MISSING: ("an id is missing (null, NaN or empty)", "fill it in", _ELSEWHERE),
 }
 

@@ -50,6 +50,8 @@ class GeneralParser:
                 starts[end::2], ends[end::2] = len(data), len(data) + len(text)
                 data = np.concatenate([data, text, np.zeros(PADDING, np.uint8)])
                 kinds[(kinds == tokens.SOUND) & (not constant)] = faults.MISSING
+        if layout.triples:
+            _settle_triples(data, kinds, starts, ends)
         if layout.dimacs or kinds.any():
             self._settle(data, lines, kinds, starts, ends)
             unsound = np.repeat(kinds != tokens.SOUND, 2)
@@ -65,7 +67,7 @@ class GeneralParser:
             return Pairs(v, w, names)
         verdicts = np.where(kinds, kinds, np.where(problems[0::2], problems[0::2], problems[1::2]))
         self._context.counters[COMMENTS] += int(np.count_nonzero(verdicts == tokens.COMMENT))
-        bad = np.flatnonzero(verdicts > tokens.COMMENT)
+        bad = np.flatnonzero((verdicts > tokens.COMMENT) & (verdicts != tokens.NO_EDGE))
         if len(bad):
             first, line = bad[0], int(lines[bad[0]])
             if not layout.skip_bad_lines:
@@ -121,3 +123,16 @@ class GeneralParser:
     def _text(self, at: int) -> bytes:
         found = _LINE.match(self._buffer.content, at)
         return bytes(found[0]) if found else b""
+
+
+def _settle_triples(data: U8, kinds: U8, starts: I64, ends: I64) -> None:
+    """Mark the statements that end in a literal, and those that are none."""
+    kinds[kinds == tokens.SHORT] = faults.NO_TRIPLE
+    sound = np.flatnonzero(kinds == tokens.SOUND)
+    subjects, objects = 2 * sound, 2 * sound + 1
+    ends[objects] -= data[ends[objects] - 1] == ord(".")  # the full stop needs no blank before it
+    are_resources = np.isin(data[starts[subjects]], list(b"<_"))
+    is_whole_iri = (data[starts[objects]] == ord("<")) & (data[ends[objects] - 1] == ord(">"))
+    are_resources &= is_whole_iri | (data[starts[objects]] == ord("_"))
+    kinds[sound[~are_resources]] = faults.NO_TRIPLE
+    kinds[sound[data[starts[objects]] == QUOTE]] = tokens.NO_EDGE

@@ -40,7 +40,7 @@ class IdColumns:
     constants: Sequence[str | None] = (None, None)  # the ids that a partition gives
     spelled: Sequence[bool] = (False, False)  # a column's bytes are no text, so hex digits stand in
     has_others: bool = False  # columns
-    unit: str = "line"  # or "row"
+    unit: str = "line"  # or "row" or "edge"
 
     def pairs(
         self,
@@ -82,7 +82,7 @@ class IdColumns:
             yield Pairs(ids[0], ids[1], names)
 
     def _piece(self, end: int, column: pa.Array | None, start: int, length: int) -> pa.Array:
-        if column is None:
+        if column is None or self.constants[end] is not None:
             text = records.from_text(self.constants[end] or "").column(0)
             return (
                 pa.repeat(text[0], length) if self.constants[end] else pa.nulls(length, pa.int64())
@@ -114,7 +114,9 @@ class IdColumns:
         else:
             ids, state = np.empty(len(column), np.int64), np.zeros(2, np.int64)
             decimals = pa.types.is_decimal(column.type)
-            numbers.parse_numbers(*_spans(as_bytes(column)), decimals, True, ids, problems, state)
+            data, starts, ends = _spans(as_bytes(column))
+            numbers.parse_numbers(data, starts, ends, decimals, True, ids, problems, state)
+            problems[starts == ends] = faults.MISSING
             context.note_range(self.source, state[0] > 0, state[1] > 0)
         if valid is not None:
             problems[~valid] = faults.MISSING

@@ -20,6 +20,7 @@ class Layout:
     decimals: bool = False  # ids are written with a point, so that 1.000 is one
     padded: bool = False  # ids may have leading zeros, so that 01 is one
     dimacs: bool = False  # letters mark comments, and edges too if the ids stand second and third
+    triples: bool = False  # N-Triples, in which a line that ends in a literal is no edge
     limits: tuple[int, int] | None = None  # the ids of each column run from 1 to these
     bipartite: bool = False  # the second column's ids are negated, to keep them apart
     skip_bad_lines: bool = False

@@ -29,6 +29,7 @@ SHORT = 3
 WIDE = 4
 UNCLOSED = 5
 BROKEN = 6  # a quoted id runs over lines
+NO_EDGE = 7  # a sound line of another kind, such as a triple with a literal
 ESCAPED = 64  # a flag: an id field holds doubled quotes
 
 QUOTED_LIMIT = 1 << 16  # for a field that runs over several lines

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from pipeline.errors import InputError
-from pipeline.readers.discovery.archives import graph_in, is_sparse_matrix
+from pipeline.readers.discovery.archives import graph_in, is_sparse_matrix, is_workbook
 from pipeline.readers.streams.compression import ERRORS, compression_of, decompressed
 from pipeline.readers.streams.decoding import Transcoder
 from pipeline.readers.streams.read_ahead import read_ahead
@@ -35,9 +35,12 @@ class Source:
     member: str | None = None  # of a zip archive
     encoding: str | None = None  # None if the bytes are taken as they are
     left_out: tuple[str, ...] = ()  # other members of the archive
+    sheet: str | None = None  # of a workbook; the content is then that sheet as CSV
 
     @property
     def name(self) -> str:
+        if self.sheet is not None:
+            return f"{self.path} (sheet {self.sheet})"
         return f"{self.path} ({self.member})" if self.member else self.path
 
     @property
@@ -75,7 +78,11 @@ class Source:
     def _layers(self) -> Iterator[tuple[BinaryIO, Any]]:
         with open_file(self.path) as file, self.reporting_damage():
             stream: Any = file
-            if self.compression == "zip":
+            if self.sheet is not None:
+                from pipeline.readers.streams.sheets import SheetText
+
+                stream = SheetText(file, self.path, self.sheet)
+            elif self.compression == "zip":
                 stream = zipfile.Path(file, str(self.member)).open("rb")
             elif self.compression:
                 stream = decompressed(file, self.compression)
@@ -120,11 +127,17 @@ def source_of(entry: Entry) -> Source:
     return dataclasses.replace(source, size=size)
 
 
+def holds_workbook(source: Source) -> bool:
+    with open_file(source.path) as file:
+        return is_workbook(zipfile.ZipFile(file))
+
+
 def _in_zip(source: Source, file: BinaryIO) -> Source:
-    """A sparse matrix keeps the whole archive for its source."""
+    """A sparse matrix and a workbook keep the whole archive for their source."""
     with source.reporting_damage():
         try:
-            if is_sparse_matrix(archive := zipfile.ZipFile(file)):
+            archive = zipfile.ZipFile(file)
+            if is_sparse_matrix(archive) or is_workbook(archive):
                 return source
             member, aside = graph_in(archive, source.path)
         except (NotImplementedError, ValueError, OverflowError) as error:

@@ -1,0 +1,212 @@
+"""A graph as one JSON document: a list of edges, or the forms of NetworkX, D3 and Cytoscape.
+
+The list of edges is a table, whose columns are the keys of its objects. Where D3's links give
+positions in the list of nodes, those positions are the ids.
+"""
+
+import dataclasses
+import itertools
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pipeline.errors import InputError
+from pipeline.readers.context import ReadContext
+from pipeline.readers.counted import VERTICES
+from pipeline.readers.formats.json_rows import JsonTable, Row, as_row, id_columns
+from pipeline.readers.guessing.head import HEAD_LINES, Head
+from pipeline.readers.guessing.tables import Choice, Table
+from pipeline.readers.pairs import BATCH, Pairs
+from pipeline.readers.parsing.id_columns import IdColumns
+from pipeline.readers.parsing.line_buffer import LINE_LIMIT
+from pipeline.readers.plans import FilePlan
+from pipeline.readers.streams import json_stream
+from pipeline.readers.streams.decoding import LEGACY
+from pipeline.readers.streams.source import Source
+from pipeline.settings.reading import ReadOptions
+
+# Where a document may have its edges, and then has its nodes. Cytoscape's `elements` has both.
+_NODES_BESIDE = {
+    "links": "nodes",
+    "edges": "nodes",
+    "adjacency": "nodes",
+    "elements.edges": "elements.nodes",
+    "elements": None,
+    "graph.links": "graph.nodes",
+    "graph.edges": "graph.nodes",
+}
+_ELEMENTS = {f"{path}.item": path for path in (*_NODES_BESIDE, *_NODES_BESIDE.values()) if path}
+_ENDS = ("source", "target")
+_NESTED = ("data", "attributes")  # objects whose keys count as the edge's own
+_NODE_KEYS = ("id", "index", "name", "key", "label")  # by which a whole node is known
+_EDGE_BYTES = 32  # a rough length of an edge's text
+
+
+@dataclass(frozen=True)
+class _Document:
+    source: Source
+    start: int  # after any byte order mark
+    path: str  # of the list of edges; empty if that is the whole document
+    vertices: int | None = None
+
+    def rows(self, nodes: Counter[str] | None = None) -> Iterator[Row]:
+        """The edges. `nodes` counts the nodes that Cytoscape lists among them."""
+        elements = json_stream.items(self.source, self.start, self.path)
+        if self.path == "adjacency":
+            elements = self._adjacent(elements)
+        for element in elements:
+            if not _is_cytoscape_node(element, self.path):
+                yield _edge(element)
+            elif nodes is not None:
+                nodes[VERTICES] += 1
+
+    def _adjacent(self, lists: Iterator[Any]) -> Iterator[Any]:
+        """NetworkX's adjacency data has a list of neighbours for each node, in their order."""
+        nodes = json_stream.items(self.source, self.start, "nodes")
+        for node, neighbours in itertools.zip_longest(nodes, lists):
+            if node is None or not isinstance(neighbours, list):
+                raise InputError(
+                    f'{self.source.name}: its "adjacency" does not have one list for each of its '
+                    '"nodes". Export the graph again.'
+                )
+            for neighbour in neighbours:
+                attributes = neighbour if isinstance(neighbour, dict) else {}
+                yield attributes | {"source": node, "target": neighbour}
+
+
+@dataclass(frozen=True)
+class JsonEdges:
+    document: _Document
+    columns: IdColumns
+
+    @property
+    def size(self) -> int:
+        return 8 * self.document.source.size  # Python is slower than the kernels
+
+    def read(self, context: ReadContext) -> Iterator[Pairs]:
+        edges, first = self.document.rows(context.counters), 1
+        while rows := list(itertools.islice(edges, BATCH // 4)):
+            places = range(first, first + len(rows))
+            yield from self.columns.pairs(context, id_columns(self.columns, rows), places)
+            first += len(rows)
+
+
+def plan_json(head: Head, options: ReadOptions) -> Table | FilePlan:
+    document = _document(head)
+    source = document.source
+    kind = f'JSON, the list "{document.path}"' if document.path else "JSON, a list of edges"
+
+    def more_rows(wanted: int) -> tuple[list[Row], bool]:
+        rows = list(itertools.islice(document.rows(), wanted + 1))
+        return rows, len(rows) <= wanted
+
+    def plan_columns(columns: IdColumns, choice: Choice) -> FilePlan:
+        return FilePlan(
+            source,
+            [JsonEdges(document, columns)],
+            source.size // _EDGE_BYTES,
+            columns.ids,
+            f"{kind}, {choice.described}",
+            header=choice.meaning,
+            unit="row",
+            vertices=document.vertices,
+        )
+
+    rows, is_whole = more_rows(HEAD_LINES)
+    if not rows:
+        return FilePlan(source, (), 0, None, "JSON without records", vertices=document.vertices)
+    if not any(rows):
+        raise InputError(
+            f"{source.name}: is JSON whose list has no edges. Write each edge as an object such "
+            'as {"source": 1, "target": 2}, or as a pair such as [1, 2].'
+        )
+    edges = JsonTable(source, options, rows, more_rows, plan_columns)
+    if set(_ENDS) <= set(edges.names):
+        pair = edges.names.index("source"), edges.names.index("target")
+        return dataclasses.replace(edges.table(), pair=pair)
+    return dataclasses.replace(edges.table(), problem=_problem_of_arrays(rows, is_whole))
+
+
+def _document(head: Head) -> _Document:
+    """Finds the list of edges. Keys come in any order, so this reads an object to its end."""
+    source, start = head.source, head.lines[0].start
+    if source.encoding == LEGACY and len(head.lines[-1].raw) > LINE_LIMIT:
+        source = dataclasses.replace(source, encoding=None)  # the head ends inside a character
+    if head.opening.startswith("["):
+        return _Document(source, start, "")
+    lengths: dict[str, int] = {}
+    for path, event, _ in json_stream.events(source, start):
+        if path in _ELEMENTS:
+            if event not in ("map_key", "end_map", "end_array") and _ELEMENTS[path] in lengths:
+                lengths[_ELEMENTS[path]] += 1
+        elif event == "start_array" and f"{path}.item" in _ELEMENTS:
+            lengths[path] = 0
+    lists = [path for path in _NODES_BESIDE if path in lengths]
+    filled = [path for path in lists if lengths[path]]
+    if len(filled) > 1:
+        raise InputError(f'{source.name}: has both "{filled[0]}" and "{filled[1]}". Keep one.')
+    if not lists and "elements.nodes" in lengths:  # Cytoscape leaves out an empty list
+        lists = ["elements.edges"]
+    if not lists:
+        raise InputError(
+            f'{source.name}: is JSON without a list of "links", "edges", "adjacency" or '
+            '"elements". Export its edges as CSV or Parquet, one pair of ids in each row.'
+        )
+    path = (filled or lists)[0]
+    return _Document(source, start, path, lengths.get(_NODES_BESIDE[path] or ""))
+
+
+def _is_cytoscape_node(element: Any, path: str) -> bool:
+    if path not in ("", "elements") or not isinstance(element, dict):
+        return False
+    data = element.get("data")
+    if not isinstance(data, dict) or "id" not in data:
+        return False
+    if "group" in element:
+        return bool(element["group"] == "nodes")
+    return not any(end in data or end in element for end in (*_ENDS, "from", "to"))
+
+
+def _edge(element: Any) -> Row:
+    """Its fields, with an id in place of each whole node."""
+    row = as_row(element) or {}
+    for key, value in list(row.items()):
+        if not isinstance(value, dict | list):
+            continue
+        if key in _NESTED and isinstance(value, dict):
+            del row[key]
+            row = {name: _node(v) if name in _ENDS else v for name, v in value.items()} | row
+        elif key in _ENDS:
+            row[key] = _node(value)
+        elif key == "2" and isinstance(value, dict):  # as in NetworkX's list(G.edges(data=True))
+            del row[key]
+            row = row | value
+    return row
+
+
+def _node(value: Any) -> Any:
+    if isinstance(value, dict):
+        value = next((value[key] for key in _NODE_KEYS if key in value), None)
+    if isinstance(value, list):  # NetworkX writes a node that is a tuple so
+        return json.dumps(value, default=float, ensure_ascii=False)
+    return value
+
+
+def _problem_of_arrays(rows: list[Row], is_whole: bool) -> str | None:
+    """An array of arrays may also be an adjacency matrix, adjacency lists, or two long columns."""
+    widths = {sum(map(str.isdecimal, row)) for row in rows}
+    widest = max(widths)
+    is_ragged = len(widths) > 1 and (widths != {2, 3} or "0" not in rows[0])
+    cells = [row.get(str(i)) for row in rows for i in range(min(widest, 16))]
+    is_binary = all(cell in (0, 1) for cell in cells)
+    is_square = is_whole and widest == len(rows) and widest > 2
+    is_hollow = is_square and all(row.get(str(i)) == 0 for i, row in enumerate(rows))
+    is_matrix = widest > 2 and (is_binary or is_hollow or (is_square and widest > 4))
+    if (is_ragged and widest > 2) or is_matrix or widest >= 16 or (len(rows) == 2 and widest > 4):
+        return (
+            "is JSON whose arrays look like the rows of a matrix or like adjacency lists. Write "
+            "one pair of ids for each edge. If they are edges, choose their ids with --columns."
+        )
+    return None

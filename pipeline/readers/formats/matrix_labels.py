@@ -1,0 +1,153 @@
+"""Tells an adjacency matrix from an edge list, and finds its delimiter and its labels."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from pipeline.readers.guessing.delimiters import DELIMITERS, chosen_delimiter
+from pipeline.readers.guessing.head import Head
+from pipeline.readers.guessing.rows import is_number, split
+from pipeline.settings.reading import ReadOptions
+
+Row = tuple[int, list[str]]  # a line's number, and its fields without the empty ones at the end
+
+_NO_EDGE = re.compile(r"(?i)[-+−]?(0+[.,]?0*|[.,]0+)(e[-+]?\d+)?|false|na|nan|-|")
+_ONE = re.compile(r"(?i)1([.,]0*)?(e[-+]?0+)?|true")
+_JUDGED = 16  # rows and columns whose cells are looked at
+
+
+def is_no_edge(cell: str) -> bool:
+    """Whether it is zero or empty. R writes an empty cell as NA."""
+    return bool(_NO_EDGE.fullmatch(cell))
+
+
+def is_cell(field: str) -> bool:
+    """Whether it can be a matrix's cell, rather than only a label."""
+    return is_number(field.replace("−", "-")) or is_no_edge(field) or field.lower() == "true"
+
+
+def rows_of(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
+    """Without comments, blank lines, and any title above the matrix."""
+    has_begun = False
+    for number, line in lines:
+        if line.strip(" ") and not line.lstrip().startswith(("#", "%")):
+            fields = split(line, delimiter)
+            is_title = not has_begun and len(fields) == 1 and not is_cell(fields[0])
+            if not is_title:
+                has_begun = has_begun or bool(fields)
+                yield number, fields
+
+
+def filled_rows(head: Head, delimiter: str) -> Iterator[list[str]]:
+    lines = ((line.number, line.text) for line in head.lines)
+    return (fields for _, fields in rows_of(lines, delimiter) if fields)
+
+
+def is_labelled_matrix(head: Head, options: ReadOptions) -> bool:
+    return any(has_same_labels(head, delimiter) for delimiter in _delimiters(head, options))
+
+
+def delimiter_of(head: Head, options: ReadOptions) -> str:
+    """The one under which the labels agree; else the first that parts the rows into cells."""
+    delimiters = _delimiters(head, options)
+    for delimiter in delimiters:
+        if has_same_labels(head, delimiter):
+            return delimiter
+    for delimiter in delimiters:
+        rows = itertools.islice(filled_rows(head, delimiter), 1, _JUDGED)
+        cells = [cell for row in rows for cell in row[1:_JUDGED]]
+        if cells and all(map(is_cell, cells)):
+            return delimiter
+    return delimiters[0]
+
+
+def has_same_labels(head: Head, delimiter: str) -> bool:
+    """Whether each row starts with another of the first row's labels, and goes on with numbers."""
+    rows = filled_rows(head, delimiter)
+    top = next(rows, [])
+    labels, body = set(top), {}
+    for row in rows:
+        if not row[0] or row[0] not in labels or row[0] in body:
+            return False
+        body[row[0]] = row[1:]
+    has_corner = bool(top) and top[0] not in body  # R leaves the corner out
+    along = top[1:] if has_corner else top
+    if len(body) < (2 if top[:1] == [""] and len(along) == 2 else 3):
+        return False
+    cells = [cell for row in list(body.values())[:_JUDGED] for cell in row[:_JUDGED]]
+    if not (cells and all(map(is_cell, cells))) or max(map(len, body.values())) > len(along):
+        return False
+    if not any(map(is_cell, along)):
+        return True
+    is_named_corner = not (has_corner and is_number(top[0]))
+    return is_named_corner and len(body) > 2 and _is_surely_a_matrix(along, body)
+
+
+def _is_surely_a_matrix(along: list[str], body: dict[str, list[str]]) -> bool:
+    """Numbers as labels prove little: pandas writes them around an edge list of three rows too."""
+    if any(is_number(label) and not label.lstrip("-").isdecimal() for label in along):
+        return False
+    if len(body) > _JUDGED:
+        return True
+    cells = {
+        (row, column): cell
+        for row in body
+        for column, cell in zip(along, body[row], strict=False)
+        if not is_no_edge(cell)
+    }
+    is_binary = all(map(_ONE.fullmatch, cells.values()))
+    is_hollow = all(row != column for row, column in cells)
+    is_symmetric = all(cells.get((column, row)) == cells[row, column] for row, column in cells)
+    if len(body) == 3:
+        return is_binary or (is_hollow and is_symmetric)
+    return is_binary or is_hollow or (is_symmetric and len(body) > 4)
+
+
+def has_top(top: Sequence[str], side: Sequence[str]) -> bool:
+    """Whether the first row holds labels. `side` has the first field of each later row."""
+    if not all(map(is_cell, top[1:])):
+        return True
+    if not top[0]:
+        return _counts_up(top[1:]) and _counts_up(side)
+    return _counts_up(top) and len(top) > 2 and len(side) + 1 != len(top)
+
+
+def has_side(top: Sequence[str] | None, side: Sequence[str], width: int) -> bool:
+    """Whether each row starts with a label. `width` is the longest row's number of fields."""
+    if not all(map(is_cell, side)):
+        return True
+    if top is None:
+        return False
+    return not top[0] or len(top) == width - 1 or (len(side) > 2 and _counts_up(side))
+
+
+def square_labels(down: list[str], along: list[str]) -> tuple[list[str], list[str]] | None:
+    """The vertices of the rows and of the columns, or None if these are different vertices."""
+    if sorted(down) == sorted(along):
+        return down, along
+    if _are_positions(along) or list(map(_as_in_r, down)) == list(map(_as_in_r, along)):
+        return down, down
+    return (along, along) if _are_positions(down) else None
+
+
+def _delimiters(head: Head, options: ReadOptions) -> list[str]:
+    if options.delimiter:
+        return [chosen_delimiter(options.delimiter)]
+    return [mark for mark in DELIMITERS if mark == " " or mark in head.opening]
+
+
+def _counts_up(labels: Sequence[str]) -> bool:
+    if not all(label.isdecimal() and len(label) < 19 for label in labels):
+        return False
+    return all(int(one) < int(other) for one, other in itertools.pairwise(labels))
+
+
+def _are_positions(labels: Sequence[str]) -> bool:
+    """Whether they only number the rows or columns, as 0, 1, 2 in pandas and V1, V2, V3 in R."""
+    numbers = [label.lstrip("VX") for label in labels]
+    return any(numbers == [str(i + first) for i in range(len(labels))] for first in (0, 1))
+
+
+def _as_in_r(label: str) -> str:
+    """R turns the column names `New York` and `7` into `New.York` and `X7`."""
+    return re.sub(r"\W", ".", label).removeprefix("X")

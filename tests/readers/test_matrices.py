@@ -1,0 +1,153 @@
+"""Adjacency matrices in text, in Pajek's files, and with stored zeros."""
+
+import random
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from pipeline.errors import InputError
+from tests.readers.reading import carry_out, lines, plan, read, refusal
+
+GRAPH = nx.gnp_random_graph(12, 0.3, seed=3, directed=True)
+GRAPH.add_node(12)
+CELLS = nx.to_numpy_array(GRAPH, dtype=int)
+NAMES = [f"New York {letter}" for letter in "abcdefghijklm"]
+ARCS = sorted(GRAPH.edges)
+NUMBERED, NAMED = pd.DataFrame(CELLS), pd.DataFrame(CELLS, NAMES, NAMES)
+
+LABELLED = {
+    "pandas": NAMED.to_csv(),
+    "pandas, named corner": NAMED.to_csv(index_label="id"),
+    "pandas, floats": (NAMED * 0.25).to_csv(sep="\t"),
+    "pandas, booleans": (NAMED > 0).to_csv(sep="|"),
+    "pandas, gaps": NAMED.where(NAMED > 0).to_csv(),
+    "rows in another order": NAMED.iloc[::-1].to_csv(),
+    "R, write.csv": NAMED.to_csv(quoting=2),
+    "R, write.table": NAMED.to_csv(sep=" ", quoting=2, index_label=False),
+    "R, NA": NAMED.where(NAMED > 0).to_csv(na_rep="NA"),
+    "a German spreadsheet": "Titel;;\n" + (NAMED * 1.5).to_csv(sep=";", decimal=",") + ";;;\n",
+}
+
+
+@pytest.mark.parametrize("name", LABELLED)
+def test_a_labelled_matrix_is_recognised(write, name):
+    chosen = plan(write(LABELLED[name]))
+    assert sorted(carry_out(chosen).records) == [(NAMES[v], NAMES[w]) for v, w in ARCS]
+    assert chosen.vertices == 13
+
+
+@pytest.mark.parametrize("corner", [None, False, "id"])
+def test_numbers_as_labels(write, corner):
+    assert read(write((NUMBERED * 7).to_csv(index_label=corner))).records == ARCS
+
+
+def test_a_matrix_longer_than_the_first_lines(write):
+    ring = pd.DataFrame(np.roll(np.eye(520, dtype=int), 1, axis=1)).to_csv()
+    assert read(write(ring)).records == [(v, (v + 1) % 520) for v in range(520)]
+    assert "truncated" in refusal(write(ring[:-4000]))
+
+
+@pytest.mark.parametrize(
+    ("content", "labels"),
+    [
+        (NUMBERED.to_csv(index=False, header=False, sep=" ", float_format="%.18e"), range(13)),
+        (NUMBERED.where(NUMBERED > 0).to_csv(index=False, header=False), range(13)),
+        (NUMBERED.to_csv(index=False), range(13)),
+        (NAMED.to_csv(index=False), NAMES),
+        (NAMED.to_csv(header=False), NAMES),
+        (NAMED.rename(columns=lambda name: name.replace(" ", ".")).to_csv(), NAMES),
+        (NUMBERED.rename(columns=lambda i: f"V{i + 1}").to_csv(), range(13)),
+    ],
+    ids=["bare", "gaps", "numbers on top", "top", "side", "R's names", "R's numbers"],
+)
+def test_other_square_matrices_need_the_flag(write, content, labels):
+    assert read(write(content), format="matrix").records == [
+        (labels[v], labels[w]) for v, w in ARCS
+    ]
+
+
+@pytest.mark.parametrize(
+    "content", ["1 0 1\n0 1 1\n", ",x,y,z\na,1,,1\nb,,1,1\n", ",0,1,2\n0,1,0,1\n1,0,1,1\n"]
+)
+def test_a_rectangular_matrix_is_bipartite(write, content):
+    chosen = plan(write(content), format="matrix")
+    assert carry_out(chosen).records == [(1, -1), (1, -3), (2, -2), (2, -3)]
+    assert chosen.vertices == 5 and not chosen.all_warnings
+
+
+def test_a_bipartite_matrix_whose_sides_share_a_label_warns(write):
+    (warning,) = plan(write(",b,c\na,1,1\nb,0,1\n"), format="matrix").all_warnings
+    assert "the label 'b'" in warning
+
+
+def test_faults_in_a_matrix(write):
+    text = NAMED.to_csv()
+    assert "line 14: has fewer cells" in refusal(write(text[:-7]))
+    assert "--format matrix" in refusal(write(NAMED.iloc[:9].to_csv()))
+    path = write("0 1 1\n1 0 x\n1 1 0\n")
+    assert "line 2: the matrix's cell 'x'" in refusal(path, format="matrix")
+    assert read(path, format="matrix", skip_bad_lines=True).skipped == 1
+
+
+def test_no_small_edge_list_is_taken_for_a_matrix(write):
+    chance = random.Random(1)
+    for _ in range(400):
+        width = chance.choice([2, 3, 4])
+        edges = chance.sample(sorted(nx.complete_graph(5, nx.DiGraph).edges), width)
+        rows = [(*edge, *chance.choices(range(1, 4), k=width - 2)) for edge in edges]
+        text = pd.DataFrame(rows).to_csv(index=chance.random() < 0.7, header=chance.random() < 0.7)
+        try:
+            assert "matrix" not in plan(write(text)).files[0].description
+        except InputError:
+            continue
+
+
+@pytest.mark.parametrize(
+    ("content", "records"),
+    [
+        ("*Vertices 3\n*Matrix\n0 2.5 0\n0.00 0 1\n-1 0 0\n", [(1, 2), (2, 3), (3, 1)]),
+        ("*Vertices 3\n*Matrix :1\n0 1\n0 0 0\n1 0 0 0\n*Arcs\n3 1\n", [(1, 2), (2, 3), (3, 1)]),
+        ("*Vertices 5 2\n*Matrix\n1 0 1\n0 1 0\n", [(1, 3), (1, 5), (2, 4)]),
+        ("*Vertices 3 1\n*Matrix\n0 1 1\n0 0 0\n0 0 0\n", [(1, 2), (1, 3)]),
+        ('*Description "x"\n1 2 are friends\n*Vertices 3\n*Edges\n2 3\n*Colours\nred\n', [(2, 3)]),
+        ("*Vertices 2\n*Edges\n1 2\n*Partition p\n*Vertices 2\n1\n1\n", [(1, 2)]),
+    ],
+)
+def test_sections_of_pajek(write, content, records):
+    assert read(write(content)).records == records
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("*Vertices 3\n*Matrix\n0 1 0\n0 0 1\n", "has 6 cells"),
+        ("*Vertices 2\n*Matrix\n0 1\n1 0\n1 1\n", "line 5: the matrix has 6 cells"),
+        ("*Vertices 2\n*Matrix\n0 1\nx 0\n", "line 4: the matrix's cell 'x'"),
+        ("*Vertices 3\n*Arcs\n1 2\n*Egdes\n2 3\n", "line 5: may be an edge"),
+        ("*Vertices 3\n*Events\nAE 1 2\n", "line 2: starts a list of events"),
+    ],
+)
+def test_faults_in_pajek(write, content, message):
+    assert message in refusal(write(content))
+
+
+@pytest.mark.parametrize("zero", ["0", "-0.0", "0.000000e+00 ", "\t.0"])
+def test_a_stored_zero_warns_wherever_it_is(write, zero):
+    top = "%%MatrixMarket matrix coordinate real general\n% 1 1 0\n90000 90000 80001\n"
+    entries = lines(((v + 1, v + 10) for v in range(80_000)), "{} {} 0.05\n")
+    assert not plan(write(f"{top}{entries}7 9 10")).all_warnings
+    path = write(f"{top}{entries}7 9 {zero}")
+    (warning,) = plan(path).all_warnings
+    assert "stores 1 zero" in warning and "--weight weight" in warning
+    assert not plan(path, weight="weight").all_warnings
+
+
+def test_stored_zeros_in_npz(tmp_path):
+    matrix = sparse.csr_array(np.ones((300, 300)))
+    matrix.data[-2:] = 0
+    sparse.save_npz(tmp_path / "g.npz", matrix)
+    assert "stores 2 zeros" in plan(tmp_path / "g.npz").all_warnings[0]
+    assert not plan(tmp_path / "g.npz", weight="weight").all_warnings
