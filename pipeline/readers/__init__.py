@@ -25,7 +25,12 @@ def plan(files: Sequence[Entry], options: ReadOptions, split_bytes: int = 1 << 6
     """Recognise each file and cut it into splits of about `split_bytes`, where it can be cut."""
     from pipeline.readers.planning import plan_files
 
-    return plan_files(files, options, split_bytes)
+    chosen = plan_files(files, options, split_bytes)
+    if options.weight:
+        from pipeline.readers.conventions import with_convention
+
+        return with_convention(chosen)
+    return chosen
 
 
 def read(

@@ -2,14 +2,18 @@
 
 import functools
 from collections import Counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pipeline.native import I64
+from pipeline.native import F64, I64
 from pipeline.readers.counted import FIRST_SKIPPED, HUGE, NEGATIVE, SKIPPED
 from pipeline.readers.parsing.line_buffer import BUFFER_BYTES
 from pipeline.readers.parsing.names import Names
 from pipeline.readers.streams.source import Source
+
+if TYPE_CHECKING:
+    from pipeline.readers.parsing.weights import WeightParser
 
 
 class ReadContext:
@@ -18,6 +22,7 @@ class ReadContext:
     def __init__(self, counters: Counter[str], salt: int, memory: int) -> None:
         self.counters, self.salt, self.memory = counters, salt, memory
         self.records = 0  # so far
+        self.has_fast_path = True  # planning goes without, to see the text of every weight
         self._noted: set[str] = set()
 
     @functools.cached_property
@@ -28,6 +33,18 @@ class ReadContext:
     def columns(self) -> tuple[I64, I64]:
         """Room for the records of a full buffer, at four bytes or more each."""
         return np.empty(BUFFER_BYTES // 4, np.int64), np.empty(BUFFER_BYTES // 4, np.int64)
+
+    @functools.cached_property
+    def weights(self) -> F64:
+        """Room for the weights beside `columns`."""
+        return np.empty(BUFFER_BYTES // 4)
+
+    @functools.cached_property
+    def weight_parser(self) -> "WeightParser":
+        """A split for which planning has settled a convention puts its own parser here."""
+        from pipeline.readers.parsing.weights import WeightParser
+
+        return WeightParser("unsettled")
 
     @functools.cached_property
     def names(self) -> Names:

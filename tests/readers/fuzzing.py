@@ -18,6 +18,7 @@ from pipeline.errors import InputError
 from pipeline.settings.reading import FORMATS as NAMES
 from tests.readers.bv_writer import write_bv
 from tests.readers.reading import EDGES, lines, read
+from tests.readers.test_direction_and_weights import WEIGHTED
 from tests.readers.test_formats import ARCHIVES, FORMATS
 from tests.readers.test_json import DOCUMENTS, LISTS
 from tests.readers.test_matrices import LABELLED
@@ -26,6 +27,7 @@ from tests.readers.workbooks import workbook
 
 TOKENS = [b"", b"\0", b"\xff", b'"', b"\n", b"\r", b"\t", b",", b" ", b"#", b"%", b"-", b"9" * 25]
 TOKENS += [b"[", b"]", b"<", b"*", b"1e999", b"\xff\xff\xff\x7f", b"\xef\xbb\xbf", b"\xc2\xb2"]
+TOKENS += [b".", b"e-", b"1,234", b"NaN", b"{", b"}", b"\\", b"0" * 40]
 
 
 def originals(directory):
@@ -41,6 +43,7 @@ def originals(directory):
     files["g.xlsx"] = workbook(Nodes=[("id",), (1,)], Edges=[("from", "to"), *EDGES])
     files["g.paj"] = b"*Description x\n*Vertices 5 2\n*Matrix\n1 0 1.5\n0 1 0\n"
     files["g.nt"] = b'<a> <p> <b> .\n<b> <p> "x y"@en .\n_:c <p> <a> .\n'
+    files |= {f"weighted {name}": text.encode() for name, text in WEIGHTED.items()}
     return files | {"g.sif": b"a pp b c\nb pp c\n", "g.csv": b'from,to\n"a ""b""",c\nc,"d"\n' * 3}
 
 
@@ -62,6 +65,8 @@ def fuzz(first, count):
             path.write_bytes(damaged(files[path.name], chance))
             forced = {"format": chance.choice(NAMES)}, {"ids": "names"}, {"columns": "2,1"}
             options = chance.choice([{}] * 9 + [{"skip_bad_lines": True}, *forced])
+            if chance.random() < (0.8 if "weighted" in path.name else 0.2):
+                options = options | {"weight": "weight", "directed": True}
             print(seed, path.name, options, flush=True)
             with contextlib.suppress(InputError):
                 read(path, split_bytes=chance.choice([50, 1 << 20]), **options)

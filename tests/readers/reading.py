@@ -4,6 +4,7 @@ import pickle
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 
 from pipeline import readers
@@ -20,10 +21,21 @@ class Read:
     description: str
     skipped: int
     vertices: int | None  # as the input declares them
+    weights: list[float]  # one for each record, if --weight is given
+    are_undirected: list[bool]
 
     @property
     def edges(self):
         return undirected(self.records)
+
+    @property
+    def arcs(self):
+        """Each record as (v, w, weight), and an undirected one in both directions; sorted."""
+        weights = self.weights or [None] * len(self.records)
+        arcs = []
+        for (v, w), weight, both in zip(self.records, weights, self.are_undirected, strict=True):
+            arcs += [(v, w, weight), (w, v, weight)] if both else [(v, w, weight)]
+        return sorted(arcs)
 
 
 def undirected(records):
@@ -46,14 +58,20 @@ def read(*paths, **options):
 def carry_out(chosen, memory=1 << 26):
     """The records in the file's order, with names and unsigned ids restored."""
     counters, names, ids = Counter(), {}, []
+    weights, are_undirected = [], []
     for pairs in readers.read(pickle.loads(pickle.dumps(chosen.splits)), counters, 0, memory):
         ids += zip(pairs.v.tolist(), pairs.w.tolist(), strict=True)
+        are_undirected += [pairs.is_undirected] * len(pairs.v)
+        if pairs.weights is not None:
+            assert len(pairs.weights) == len(pairs.v) and np.isfinite(pairs.weights).all()
+            weights += pairs.weights.tolist()
         if pairs.names is not None:
             names.update(zip(*pairs.names.to_pydict().values(), strict=True))
     reading = readers.conclude(chosen, counters)
     restore = {"signed": int, "unsigned": lambda x: x % 2**64, "names": names.__getitem__}
     records = [tuple(map(restore[reading.ids], pair)) for pair in ids]
-    return Read(records, reading.description, counters["skipped_lines"], reading.vertices)
+    skipped = counters["skipped_lines"]
+    return Read(records, reading.description, skipped, reading.vertices, weights, are_undirected)
 
 
 def refusal(path, *others, **options):

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
 from pipeline.readers.formats.listed_edges import Edge, numbered_lines, plan_listed
+from pipeline.readers.formats.weight_option import refuse_weight
 from pipeline.readers.guessing.columns import is_heading
 from pipeline.readers.guessing.delimiters import chosen_delimiter
 from pipeline.readers.guessing.head import Head
@@ -23,6 +24,7 @@ _NUMBERS = re.compile(r"[-\d\s,;:]*")
 
 
 def plan_adjacency_lists(head: Head, options: ReadOptions) -> FilePlan:
+    refuse_weight(head.source, options, "adjacency lists name only neighbours")
     lines = [line for line in head.lines if line.text.strip() and not _is_comment(line.text)]
     texts = [line.text for line in lines]
     has_header = _has_header(texts, options) if options.header is None else options.header
@@ -41,6 +43,7 @@ def plan_adjacency_lists(head: Head, options: ReadOptions) -> FilePlan:
 
 def plan_sif(head: Head, options: ReadOptions) -> FilePlan:
     """Blanks part the fields only in a file without tabs."""
+    refuse_weight(head.source, options, "SIF has only kinds of interaction")
     usual = "\t" if any("\t" in line.text for line in head.lines) else " "
     delimiter = chosen_delimiter(options.delimiter) if options.delimiter else usual
     return plan_listed(head.source, functools.partial(_edges, delimiter, 2, 0), "SIF", options)
@@ -85,7 +88,7 @@ def _edges(
                 f"{source.name}, line {number}: has an interaction without a target. Correct it, "
                 "or use --format text for a plain edge list."
             )
-        yield from ((fields[0], neighbour, number) for neighbour in fields[leading:] if neighbour)
+        yield from ((fields[0], w, number, False, "") for w in fields[leading:] if w)
 
 
 def _fields(line: str, delimiter: str) -> list[str]:

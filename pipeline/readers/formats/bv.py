@@ -15,10 +15,12 @@ from pipeline.errors import InputError
 from pipeline.native import I64
 from pipeline.readers.context import ReadContext
 from pipeline.readers.discovery.files import properties_of
+from pipeline.readers.formats.weight_option import refuse_weight
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing import bv_decoder as coded
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source, open_file
+from pipeline.settings.reading import ReadOptions
 
 _FIELDS = ("OUTDEGREES", "REFERENCES", "BLOCK_COUNT", "BLOCKS", "INTERVALS", "RESIDUALS")
 _READ_BYTES = 1 << 20
@@ -100,7 +102,8 @@ def _keep_window(starts: I64, w: I64, state: I64) -> I64:
     return held
 
 
-def plan_bv(source: Source) -> FilePlan:
+def plan_bv(source: Source, options: ReadOptions) -> FilePlan:
+    refuse_weight(source, options, "a BV graph has only arcs")
     path = properties_of(source.path)
     with open_file(path) as file:
         text = file.read(1 << 20).decode("latin-1")
@@ -140,4 +143,13 @@ def plan_bv(source: Source) -> FilePlan:
     sizes = number("nodes", 0, 1 << 46), number("minintervallength", 0, 1 << 31)
     arcs = number("arcs", 0, 1 << 58)
     split = BvFile(source, (*codes.values(), *sizes), number("windowsize", 0, 1 << 20), arcs)
-    return FilePlan(source, [split], arcs, "integers", "WebGraph BV", vertices=sizes[0])
+    return FilePlan(
+        source,
+        [split],
+        arcs,
+        "integers",
+        "WebGraph BV",
+        vertices=sizes[0],
+        is_directed=True,
+        is_matrix=True,
+    )

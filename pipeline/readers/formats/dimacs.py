@@ -1,13 +1,15 @@
 """DIMACS: a problem line `p kind vertices edges`, then lines `e v w` or `a v w weight`.
 
-The PACE challenges' variant, whose edges have no letter, is read too.
+An `e` is an undirected edge and an `a` is an arc. The PACE challenges' variant, whose undirected
+edges have no letter, is read too.
 """
 
 import re
 
+from pipeline.readers.formats.weight_option import refuse_weight, wants_weight
 from pipeline.readers.guessing.head import Head, Line
 from pipeline.readers.parsing.edge_lines import line_ranges
-from pipeline.readers.parsing.layout import Layout
+from pipeline.readers.parsing.layout import Layout, WeightColumn
 from pipeline.readers.plans import Declared, FilePlan
 from pipeline.settings.reading import ReadOptions
 
@@ -32,8 +34,16 @@ def plan_dimacs(head: Head, options: ReadOptions, split_bytes: int) -> FilePlan:
         )
     vertices, edges = int(problem[2]), int(problem[3])
     tagged = not (body and body[0].text.lstrip()[:1].isdigit())
+    entries = [line.text.split() for line in body if not tagged or line.text.split()[0] in "ae"]
+    has_arcs = tagged and any(fields[0] == "a" for fields in entries)
+    weight_column = 3 if tagged else 2
+    if entries and all(len(fields) <= weight_column for fields in entries):
+        refuse_weight(head.source, options, "its lines have only two vertices")
+    is_weighted = wants_weight(head.source, options, weight_column + 1)
     layout = Layout(
         columns=(1, 2) if tagged else (0, 1),
+        weight=WeightColumn(weight_column) if is_weighted else None,
+        undirected=not tagged,
         dimacs=True,
         limits=(vertices, vertices),
         skip_bad_lines=options.skip_bad_lines,
@@ -46,6 +56,8 @@ def plan_dimacs(head: Head, options: ReadOptions, split_bytes: int) -> FilePlan:
         f"DIMACS ({problem[1]})",
         Declared(edges, line.number, "once or twice"),
         vertices=vertices,
+        is_directed=has_arcs,
+        is_matrix=has_arcs,
     )
 
 

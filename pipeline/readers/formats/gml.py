@@ -1,8 +1,11 @@
 """GML: nested keys and values, among them `node [ id 1 ]` and `edge [ source 1 target 2 ]`.
 
-Vertices are known by their ids, not by their labels. No library reads GML as a stream.
+Vertices are known by their ids, not by their labels. A graph is undirected unless it says
+`directed 1`. No library reads GML as a stream.
 """
 
+import functools
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -10,12 +13,15 @@ from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
 from pipeline.readers.counted import VERTICES
 from pipeline.readers.formats.listed_edges import Edge, numbered_lines, plan_listed
+from pipeline.readers.formats.weight_option import unknown_attribute
 from pipeline.readers.guessing.head import Head
+from pipeline.readers.pairs import BATCH
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[][]|[^][\s"]+')
+_FIRST_TOKENS = 2000
 _REMEDY = "Export or copy the file again."
 
 
@@ -24,19 +30,59 @@ def plan_gml(head: Head, options: ReadOptions) -> FilePlan:
     text = "\n".join(line.text for line in head.lines)
     first = re.search(r"(?s)\bnode\s*\[.*?\bid\s+(\S)", text)
     is_named = first and first[1] not in "-0123456789"
-    return plan_listed(head.source, _edges, "GML", options, "names" if is_named else "integers")
+    is_directed = _is_directed(head.source, None if options.directed else _FIRST_TOKENS)
+    return plan_listed(
+        head.source,
+        functools.partial(_edges, not is_directed, options),
+        "GML",
+        options,
+        "names" if is_named else "integers",
+        is_directed=is_directed,
+    )
 
 
-def _edges(source: Source, context: ReadContext) -> Iterator[Edge]:
+def _is_directed(source: Source, tokens: int | None) -> bool:
+    """Going by so many tokens, or by all. The key nearly always comes first, but need not."""
+    depth, previous = 0, ""
+    for _, token in itertools.islice(_tokens(source), tokens):
+        if depth == 1 and previous.lower() == "directed":
+            return token.strip('"').lower() in ("1", "true")
+        depth, previous = depth + (token == "[") - (token == "]"), token
+    return False
+
+
+def _edges(
+    is_undirected: bool, options: ReadOptions, source: Source, context: ReadContext
+) -> Iterator[Edge]:
+    """GML declares no attributes, so only its edges tell whether --weight names one."""
+    weight = (options.weight or "").lower()
+    keys: dict[str, str] = {}  # of the edges so far, until one has the weight
+    for count, (number, edge) in enumerate(_edge_lists(source, context), 1):
+        if weight and weight not in keys:
+            keys |= edge
+            if count == BATCH and not options.skip_bad_lines:
+                _check_weight(source, weight, keys)
+        v, w = edge.get("source", ""), edge.get("target", "")
+        yield v, w, number, is_undirected, edge.get(weight, "")
+    _check_weight(source, weight, keys)
+
+
+def _check_weight(source: Source, weight: str, keys: dict[str, str]) -> None:
+    if keys and weight not in keys:
+        raise unknown_attribute(source, weight, (k for k in keys if k not in ("source", "target")))
+
+
+def _edge_lists(source: Source, context: ReadContext) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line on which each edge ends, and its keys and values."""
     counters = context.counters
     path: list[str] = []
-    ends: dict[str, str] = {}
+    values: dict[str, str] = {}
     key, graphs, number = None, 0, 1
     counters[VERTICES] = 0
     for number, token in _tokens(source):
         if key is None and token == "]" and path:
             if path == ["graph", "edge"]:
-                yield ends.get("source", ""), ends.get("target", ""), number
+                yield number, values
             path.pop()
         elif key is None and token.isidentifier():
             key = token.lower()
@@ -47,10 +93,10 @@ def _edges(source: Source, context: ReadContext) -> Iterator[Edge]:
             counters[VERTICES] += path == ["graph", "node"]
             if path == ["graph"] and (graphs := graphs + 1) > 1:
                 raise InputError(f"{source.name}, line {number}: starts a second graph. Keep one.")
-            key, ends = None, {} if len(path) == 2 else ends
+            key, values = None, {} if len(path) == 2 else values
         else:
             if len(path) == 2:
-                ends[key] = token.strip('"')
+                values[key] = token.strip('"')
             key = None
     if path or key or not graphs:
         raise InputError(f"{source.name}, line {number}: ends before its graph does. {_REMEDY}")

@@ -12,10 +12,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
 from pipeline.readers.counted import VERTICES
-from pipeline.readers.formats.json_rows import JsonTable, Row, as_row, id_columns
+from pipeline.readers.formats.json_rows import JsonTable, Row, as_row, columns_of
 from pipeline.readers.guessing.head import HEAD_LINES, Head
 from pipeline.readers.guessing.tables import Choice, Table
 from pipeline.readers.pairs import BATCH, Pairs
@@ -50,6 +52,7 @@ class _Document:
     start: int  # after any byte order mark
     path: str  # of the list of edges; empty if that is the whole document
     vertices: int | None = None
+    is_directed: bool | None = None  # None if the document does not say
 
     def rows(self, nodes: Counter[str] | None = None) -> Iterator[Row]:
         """The edges. `nodes` counts the nodes that Cytoscape lists among them."""
@@ -86,10 +89,16 @@ class JsonEdges:
         return 8 * self.document.source.size  # Python is slower than the kernels
 
     def read(self, context: ReadContext) -> Iterator[Pairs]:
+        # Adjacency data lists an undirected edge at both its ends, so each record is one arc.
+        is_undirected = self.document.is_directed is False and self.document.path != "adjacency"
         edges, first = self.document.rows(context.counters), 1
         while rows := list(itertools.islice(edges, BATCH // 4)):
             places = range(first, first + len(rows))
-            yield from self.columns.pairs(context, id_columns(self.columns, rows), places)
+            columns, are_undirected = (
+                columns_of(rows, self.columns),
+                np.full(len(rows), is_undirected),
+            )
+            yield from self.columns.pairs(context, columns, places, are_undirected)
             first += len(rows)
 
 
@@ -112,6 +121,8 @@ def plan_json(head: Head, options: ReadOptions) -> Table | FilePlan:
             header=choice.meaning,
             unit="row",
             vertices=document.vertices,
+            is_directed=bool(document.is_directed),
+            is_matrix=document.path == "adjacency",
         )
 
     rows, is_whole = more_rows(HEAD_LINES)
@@ -122,7 +133,7 @@ def plan_json(head: Head, options: ReadOptions) -> Table | FilePlan:
             f"{source.name}: is JSON whose list has no edges. Write each edge as an object such "
             'as {"source": 1, "target": 2}, or as a pair such as [1, 2].'
         )
-    edges = JsonTable(source, options, rows, more_rows, plan_columns)
+    edges = JsonTable(source, options, rows, more_rows, document.rows, plan_columns)
     if set(_ENDS) <= set(edges.names):
         pair = edges.names.index("source"), edges.names.index("target")
         return dataclasses.replace(edges.table(), pair=pair)
@@ -137,12 +148,15 @@ def _document(head: Head) -> _Document:
     if head.opening.startswith("["):
         return _Document(source, start, "")
     lengths: dict[str, int] = {}
-    for path, event, _ in json_stream.events(source, start):
+    is_directed = None
+    for path, event, value in json_stream.events(source, start):
         if path in _ELEMENTS:
             if event not in ("map_key", "end_map", "end_array") and _ELEMENTS[path] in lengths:
                 lengths[_ELEMENTS[path]] += 1
         elif event == "start_array" and f"{path}.item" in _ELEMENTS:
             lengths[path] = 0
+        elif path in ("directed", "graph.directed") and event in ("boolean", "number"):
+            is_directed = bool(value) if path == "directed" or is_directed is None else is_directed
     lists = [path for path in _NODES_BESIDE if path in lengths]
     filled = [path for path in lists if lengths[path]]
     if len(filled) > 1:
@@ -155,7 +169,7 @@ def _document(head: Head) -> _Document:
             '"elements". Export its edges as CSV or Parquet, one pair of ids in each row.'
         )
     path = (filled or lists)[0]
-    return _Document(source, start, path, lengths.get(_NODES_BESIDE[path] or ""))
+    return _Document(source, start, path, lengths.get(_NODES_BESIDE[path] or ""), is_directed)
 
 
 def _is_cytoscape_node(element: Any, path: str) -> bool:

@@ -11,7 +11,8 @@ import pyarrow.json
 
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
-from pipeline.readers.formats.json_rows import JsonTable, Row, id_columns, id_text, parsed_row
+from pipeline.readers.formats.json_rows import JsonTable, Row, columns_of, id_text, parsed_row
+from pipeline.readers.formats.listed_edges import numbered_lines
 from pipeline.readers.guessing.head import Head, lines_across
 from pipeline.readers.guessing.tables import Choice, Table
 from pipeline.readers.pairs import Pairs
@@ -47,14 +48,17 @@ class JsonLines:
 
     def _at_once(self, content: bytes, rows: int) -> list[pa.Array] | None:
         kind = pa.int64() if self.columns.ids == "integers" else pa.large_string()
-        schema = pa.schema([(name, kind) for name in self.columns.names])
+        fields = [(name, kind) for name in self.columns.names]
+        if self.columns.weight:
+            fields.append((self.columns.weight.name, pa.float64()))
         try:
+            schema = pa.schema(fields)
             table = pyarrow.json.read_json(
                 pa.py_buffer(content),
                 pyarrow.json.ReadOptions(use_threads=False, block_size=len(content) + 1),
                 pyarrow.json.ParseOptions(schema, unexpected_field_behavior="ignore"),
             )
-        except pa.ArrowException:
+        except (pa.ArrowException, UnicodeError):  # the latter for a key that is not UTF-8
             return None
         return [c.combine_chunks() for c in table.columns] if len(table) == rows else None
 
@@ -70,7 +74,7 @@ class JsonLines:
                     "Correct it; if the file is truncated, copy it again."
                 )
             rows.append(row or {})
-        return id_columns(self.columns, rows)
+        return columns_of(rows, self.columns)
 
 
 def is_json_lines(head: Head) -> bool:
@@ -94,6 +98,9 @@ def plan_json_lines(head: Head, options: ReadOptions) -> Table:
         texts, is_whole = lines_across(source, lines[0].start, wanted)
         return list(filter(None, map(parsed_row, texts))), is_whole
 
+    def all_rows() -> Iterator[Row]:
+        return (parsed_row(text) or {} for _, text in numbered_lines(source))
+
     def plan_columns(columns: IdColumns, choice: Choice) -> FilePlan:
         return FilePlan(
             source,
@@ -105,4 +112,6 @@ def plan_json_lines(head: Head, options: ReadOptions) -> Table:
             unit="line",
         )
 
-    return JsonTable(source, options, rows, more_rows, plan_columns, lines[0].number).table()
+    return JsonTable(
+        source, options, rows, more_rows, all_rows, plan_columns, lines[0].number
+    ).table()

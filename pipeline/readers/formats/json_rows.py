@@ -1,7 +1,7 @@
 """JSON objects or arrays as the rows of a table, for JSON Lines and for whole documents."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -9,9 +9,12 @@ from typing import Any
 import pyarrow as pa
 
 from pipeline.errors import InputError
+from pipeline.readers.formats.weight_option import unknown_attribute
 from pipeline.readers.guessing.excerpts import Excerpt, from_texts
-from pipeline.readers.guessing.tables import Choice, Table, constants_of
+from pipeline.readers.guessing.tables import Choice, Table, constants_of, partitions_of
 from pipeline.readers.parsing.id_columns import IdColumns, Ids, as_texts
+from pipeline.readers.parsing.layout import WeightColumn
+from pipeline.readers.parsing.spellings import unambiguous
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
@@ -43,8 +46,20 @@ def id_text(value: Any) -> str:
     return text.encode(errors="surrogatepass").decode(errors="surrogateescape")
 
 
-def id_columns(columns: IdColumns, rows: Sequence[Row]) -> list[pa.Array]:
-    return [as_texts(id_text(row.get(name)) for row in rows) for name in columns.names]
+def columns_of(rows: Sequence[Row], chosen: IdColumns) -> list[pa.Array]:
+    """The texts of the two ids, and of any weight."""
+    columns = [as_texts(id_text(row.get(name)) for row in rows) for name in chosen.names]
+    if chosen.weight:
+        columns.append(as_texts(_weight_text(row.get(chosen.weight.name)) for row in rows))
+    return columns
+
+
+def _weight_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float | Decimal):
+        return unambiguous(str(value))
+    return json.dumps(value, default=float) if isinstance(value, list | dict) else id_text(value)
 
 
 @dataclass(frozen=True)
@@ -53,6 +68,7 @@ class JsonTable:
     options: ReadOptions
     first_rows: Sequence[Row]  # their keys are the table's columns
     more_rows: Callable[[int], tuple[list[Row], bool]]  # about so many, and whether they are all
+    all_rows: Callable[[], Iterable[Row]]
     plan_columns: Callable[[IdColumns, Choice], FilePlan]
     line: int | None = None  # of the first row, if each has a line
 
@@ -91,8 +107,23 @@ class JsonTable:
             constants_of(self.source, len(names), choice),
             has_others=len(names) > 2,
             unit="line" if self.line else "edge",
+            weight=self._weight(self.options.weight, keys) if self.options.weight else None,
         )
         return self.plan_columns(columns, choice)
+
+    def _weight(self, wanted: str, id_keys: Sequence[str]) -> WeightColumn:
+        """A key or a partition, by its name or position. The first rows may all lack that key."""
+        partitions = partitions_of(self.source)
+        names = [*self.names, *partitions]
+        if wanted.isdecimal() and 0 < int(wanted) <= len(names):
+            wanted = names[int(wanted) - 1]
+        elif wanted not in names:
+            wanted = next((name for name in names if name.casefold() == wanted.casefold()), wanted)
+        is_known = wanted in names or any(wanted in row for row in self.all_rows())
+        if wanted in id_keys or not is_known:
+            raise unknown_attribute(self.source, wanted, (n for n in names if n not in id_keys))
+        constant = None if wanted in self.names else partitions.get(wanted)
+        return WeightColumn(name=wanted, constant=constant)
 
 
 def _refuse_neo4j(source: Source, row: Row) -> None:

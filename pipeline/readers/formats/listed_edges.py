@@ -5,14 +5,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from pipeline.readers.context import ReadContext
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing.id_columns import IdColumns, Ids, as_texts
+from pipeline.readers.parsing.layout import WeightColumn
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
-Edge = tuple[str, str, int]  # its two ends, and its line
+# Its two ends, its line, whether it is undirected, and its weight's text, which may be empty.
+# A plain tuple, since a named one takes much longer to make.
+Edge = tuple[str, str, int, bool, str]
 Parser = Callable[[Source, ReadContext], Iterator[Edge]]  # must be picklable
 
 
@@ -28,9 +33,10 @@ class ListedEdges:
     def read(self, context: ReadContext) -> Iterator[Pairs]:
         edges = self.parse(self.columns.source, context)
         while chunk := list(itertools.islice(edges, BATCH)):
-            v, w, lines = zip(*chunk, strict=True)
-            ends = as_texts(v), as_texts(w)
-            yield from self.columns.pairs(context, ends, lines)
+            v, w, lines, are_undirected, weights = zip(*chunk, strict=True)
+            columns = (v, w, weights) if self.columns.weight else (v, w)
+            flags = np.array(are_undirected) if any(are_undirected) else None
+            yield from self.columns.pairs(context, list(map(as_texts, columns)), lines, flags)
 
 
 def plan_listed(
@@ -43,7 +49,8 @@ def plan_listed(
 ) -> FilePlan:
     """`usual` is the kind of id, unless --ids says otherwise. `declared` goes into the plan."""
     ids: Ids = "names" if (options.ids or usual) == "names" else "integers"
-    split = ListedEdges(parse, IdColumns(source, ids, options.skip_bad_lines))
+    weight = WeightColumn(name=options.weight) if options.weight else None
+    split = ListedEdges(parse, IdColumns(source, ids, options.skip_bad_lines, weight=weight))
     return FilePlan(source, [split], source.size // 16, ids, description, unit="line", **declared)
 
 

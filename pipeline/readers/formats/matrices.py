@@ -14,6 +14,7 @@ from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
 from pipeline.readers.formats import matrix_labels
 from pipeline.readers.formats.listed_edges import Edge, numbered_lines, plan_listed
+from pipeline.readers.formats.weight_option import wants_weight
 from pipeline.readers.guessing.head import Head
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
@@ -43,6 +44,7 @@ class _Matrix:
 
 def plan_matrix(head: Head, options: ReadOptions) -> FilePlan:
     source, delimiter = head.source, matrix_labels.delimiter_of(head, options)
+    wants_weight(source, options)
     outline = _outline(head, delimiter, options.header)
     height, width, along, down = len(outline.lines), outline.width, outline.along, outline.down
     if options.format != "matrix" and sorted(along or ()) != sorted(down or ()):
@@ -74,6 +76,7 @@ def plan_matrix(head: Head, options: ReadOptions) -> FilePlan:
         options,
         "integers" if all(map(_INTEGER.fullmatch, rows)) else "names",
         is_bipartite=not labels,
+        is_matrix=bool(labels),
         vertices=height if labels else height + width,
         warnings=() if labels else _shared_labels(source, down or [], along or []),
     )
@@ -154,7 +157,8 @@ def _edges(matrix: _Matrix, source: Source, context: ReadContext) -> Iterator[Ed
             if cell == "0" or is_no_edge(cell):
                 continue
             if matrix_labels.is_cell(cell):
-                yield matrix.rows[number], column, number
+                weight = "1" if cell.lower() == "true" else cell
+                yield matrix.rows[number], column, number, False, weight
             elif matrix.skip_bad_cells:
                 context.note_skipped(source, number - 1, 1)
             else:

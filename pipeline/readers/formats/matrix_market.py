@@ -1,13 +1,15 @@
 """Matrix Market coordinate files. Every stored entry is an edge, whatever its value.
 
 A square matrix is a graph on its rows. Any other is the bipartite graph of its rows and columns.
+A symmetric, Hermitian or skew-symmetric matrix stores one entry for both directions of a pair.
 """
 
 import re
 
+from pipeline.readers.formats.weight_option import refuse_weight, wants_weight
 from pipeline.readers.guessing.head import Head, Line, lines_across
 from pipeline.readers.parsing.edge_lines import line_ranges
-from pipeline.readers.parsing.layout import Layout
+from pipeline.readers.parsing.layout import Layout, WeightColumn
 from pipeline.readers.plans import Declared, FilePlan
 from pipeline.settings.reading import ReadOptions
 
@@ -37,8 +39,24 @@ def plan_matrix_market(head: Head, options: ReadOptions, split_bytes: int) -> Fi
             "another format with --format.",
         )
     rows, columns, entries = map(int, sizes.groups())
+    banner = filled[0].text.lower().split() if is_matrix_market(head) else []
+    is_skew = "skew-symmetric" in banner
+    is_symmetric = rows == columns and (is_skew or bool({"symmetric", "hermitian"} & set(banner)))
+    values = _values_of_an_entry(head, line)
+    if "complex" in banner:
+        refuse_weight(head.source, options, "its values are complex")
+    elif values == 0:
+        refuse_weight(head.source, options, "it is a pattern without values")
+    is_weighted = wants_weight(head.source, options, 3)
+    # Without direction, the two opposite weights of a pair would cancel. So the stored one counts.
+    is_mirrored = is_symmetric and is_skew and is_weighted and bool(options.directed)
     layout = Layout(
-        limits=(rows, columns), bipartite=rows != columns, skip_bad_lines=options.skip_bad_lines
+        limits=(rows, columns),
+        bipartite=rows != columns,
+        weight=WeightColumn(2) if is_weighted else None,
+        undirected=is_symmetric and not is_mirrored,
+        skew=is_mirrored,
+        skip_bad_lines=options.skip_bad_lines,
     )
     description = f"Matrix Market coordinate, {rows:,} × {columns:,}"
     return FilePlan(
@@ -50,7 +68,8 @@ def plan_matrix_market(head: Head, options: ReadOptions, split_bytes: int) -> Fi
         Declared(entries, line.number, "exactly"),
         is_bipartite=layout.bipartite,
         vertices=rows + columns * layout.bipartite,
-        warnings=() if options.weight else _zero_warnings(head, line),
+        warnings=_zero_warnings(head, line) if values == 1 and not is_weighted else (),
+        is_matrix=rows == columns and not is_symmetric,
     )
 
 
@@ -65,11 +84,15 @@ def stored_zeros(name: str, count: int, is_all: bool) -> tuple[str, ...]:
     )
 
 
-def _zero_warnings(head: Head, sizes: Line) -> tuple[str, ...]:
+def _values_of_an_entry(head: Head, sizes: Line) -> int | None:
+    """Going by the entries, since some files that call themselves patterns have values."""
     entries = (line.text.split() for line in head.lines[sizes.number :])
-    values = next((len(fields) - 2 for fields in entries if fields and fields[0][0] != "%"), 0)
-    if values != 1:  # a pattern has no values, and complex ones cannot be weights
-        return ()
+    return max(
+        (len(fields) - 2 for fields in entries if fields and fields[0][0] != "%"), default=None
+    )
+
+
+def _zero_warnings(head: Head, sizes: Line) -> tuple[str, ...]:
     is_all = head.source.size <= _SEARCHED_BYTES
     if is_all:
         with head.source.open(sizes.end) as stream:

@@ -18,16 +18,22 @@ import numpy as np
 
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
+from pipeline.readers.counted import SKIPPED
 from pipeline.readers.formats.listed_edges import numbered_lines
+from pipeline.readers.formats.weight_option import refuse_weight, wants_weight
 from pipeline.readers.guessing.head import Head, Line
 from pipeline.readers.pairs import Pairs
+from pipeline.readers.parsing.batches import WeightedText
 from pipeline.readers.parsing.line_buffer import fault
 from pipeline.readers.parsing.lists import ListParser
+from pipeline.readers.parsing.words import PADDING
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
+from pipeline.settings.reading import ReadOptions
 
 _HEADER = re.compile(r"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*")
 _READ_BYTES = 1 << 19
+_FIELD_BYTES = bytes(range(ord(" ") + 1, 256))
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,8 @@ class MetisFile:
     leading: int  # a vertex's size and weights
     weighted: bool
     may_count_entries: bool  # the format is 100
+    keeps_weights: bool = False
+    skip_bad_weights: bool = False
 
     @property
     def size(self) -> int:
@@ -48,13 +56,17 @@ class MetisFile:
         counts_entries = self.may_count_entries and self._fields() <= 2 * self.edges
         leading = 0 if counts_entries else self.leading
         parser = ListParser(context, self.vertices, False, leading, self.weighted)
-        entries = loops = 0
+        entries, loops = -context.counters[SKIPPED], 0
         for offset, content in self._pieces():
-            data = np.frombuffer(content, np.uint8)
-            for pairs in parser.parse(data, functools.partial(self._fault, offset)):
+            data, text = np.frombuffer(content, np.uint8), None
+            if self.keeps_weights:
+                padded = np.frombuffer(content + bytes(PADDING), np.uint8)
+                text = WeightedText(self.source, offset, padded, self.skip_bad_weights)
+            for pairs in parser.parse(data, functools.partial(self._fault, offset), text):
                 entries += len(pairs.v)
                 loops += int(np.count_nonzero(pairs.v == pairs.w))
                 yield pairs
+        entries += context.counters[SKIPPED]
         # Empty lines at the end are easily lost, and the count of edges vouches for them.
         if 2 * self.edges not in (entries, entries + loops, (1 + counts_entries) * entries):
             raise InputError(
@@ -71,13 +83,16 @@ class MetisFile:
         return sum(len(line.split()) for line in lines if not line.lstrip().startswith("%"))
 
     def _pieces(self) -> Iterator[tuple[int, bytes]]:
-        offset, last = self.header.end, b"\n"
+        """Each with its offset. None ends inside a field, and the last ends its line."""
+        offset, rest, last = self.header.end, b"", b"\n"
         with self.source.open(offset) as stream:
-            while content := stream.read(_READ_BYTES):
+            while more := stream.read(_READ_BYTES):
+                content = (rest + more).rstrip(_FIELD_BYTES)
+                rest, last = (rest + more)[len(content) :], more[-1:]
                 yield offset, content
-                offset, last = offset + len(content), content[-1:]
+                offset += len(content)
         if last not in b"\r\n":
-            yield offset, b"\n"
+            yield offset, rest + b"\n"
 
     def _fault(self, offset: int, at: int, problem: str) -> InputError:
         return fault(self.source, offset + at, problem)
@@ -116,7 +131,7 @@ def _makes_sense(head: Head, file: MetisFile) -> bool:
     return regular or ragged or len(near) >= (2 if is_named else 6)
 
 
-def plan_metis(head: Head) -> FilePlan:
+def plan_metis(head: Head, options: ReadOptions) -> FilePlan:
     file = _from_header(head)
     if file is None:
         raise head.fault(
@@ -124,11 +139,26 @@ def plan_metis(head: Head) -> FilePlan:
             "should be a METIS header: vertices, edges and perhaps a format code such as 011. "
             "Correct it, or use --format text for an edge list.",
         )
-    description = "METIS" + " with weights (not used)" * bool(
-        (file.leading or file.weighted) and not file.may_count_entries
-    )
+    if not file.weighted:
+        refuse_weight(head.source, options, "its header declares none for the edges")
+    description = "METIS"
+    if wants_weight(head.source, options):
+        description = "METIS with weights"
+        file = dataclasses.replace(
+            file, keeps_weights=True, skip_bad_weights=options.skip_bad_lines
+        )
+    elif (file.leading or file.weighted) and not file.may_count_entries:
+        description = "METIS with weights (not used)"
     records = min(2 * file.edges, file.size)
-    return FilePlan(file.source, [file], records, "integers", description, vertices=file.vertices)
+    return FilePlan(
+        file.source,
+        [file],
+        records,
+        "integers",
+        description,
+        vertices=file.vertices,
+        is_matrix=True,
+    )
 
 
 def _first_line(head: Head) -> Line | None:

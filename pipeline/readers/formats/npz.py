@@ -10,12 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline import records
 from pipeline.errors import InputError
 from pipeline.native import I64
 from pipeline.readers.context import ReadContext
 from pipeline.readers.formats.matrix_market import stored_zeros
 from pipeline.readers.formats.npy import Array
+from pipeline.readers.formats.weight_option import refuse_weight, wants_weight
 from pipeline.readers.pairs import BATCH, Pairs
+from pipeline.readers.parsing.id_columns import IdColumns
+from pipeline.readers.parsing.layout import WeightColumn
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source, open_file
 from pipeline.settings.reading import ReadOptions
@@ -29,6 +33,7 @@ class SparseMatrix:
     layout: str
     shape: tuple[int, int]
     entries: int
+    weighted: IdColumns | None  # checks the values, if they are the weights
 
     @property
     def size(self) -> int:
@@ -36,6 +41,7 @@ class SparseMatrix:
 
     def read(self, context: ReadContext) -> Iterator[Pairs]:
         with _opened(self.source) as archive:
+            values, done = _array(archive, "data"), 0
             for v, w in self._ends(archive):
                 if (
                     min(v.min(), w.min()) < 0
@@ -43,7 +49,15 @@ class SparseMatrix:
                     or w.max() >= self.shape[1]
                 ):
                     raise ValueError("an entry lies outside the matrix")
-                yield Pairs(v, w) if self.shape[0] == self.shape[1] else Pairs(v + 1, -w - 1)
+                if self.shape[0] != self.shape[1]:
+                    v, w = v + 1, -w - 1
+                if self.weighted:
+                    columns = v, w, values.take(len(v)).astype(np.float64)
+                    places = range(done + 1, done + 1 + len(v))
+                    yield from self.weighted.pairs(context, [*map(records.array, columns)], places)
+                else:
+                    yield Pairs(v, w)
+                done += len(v)
 
     def _ends(self, archive: zipfile.ZipFile) -> Iterator[tuple[I64, I64]]:
         if self.layout == "coo":
@@ -79,18 +93,27 @@ def plan_npz(source: Source, options: ReadOptions) -> FilePlan:
         rows, columns = _array(archive, "shape").take(2).tolist()
         values = _array(archive, "data")
         (entries,) = values.shape
-        searched = 0 if options.weight else min(entries, _SEARCHED_ENTRIES)
+        is_real = values.dtype.kind in "biuf"
+        if not is_real:
+            refuse_weight(source, options, "its values are not real numbers")
+        searched = 0 if options.weight or not is_real else min(entries, _SEARCHED_ENTRIES)
         pieces = (values.take(min(BATCH, searched - i)) for i in range(0, searched, BATCH))
         zeros = sum(len(piece) - int(np.count_nonzero(piece)) for piece in pieces)
-    is_bipartite = rows != columns
+    is_bipartite, weighted = rows != columns, None
+    if wants_weight(source, options):
+        weighted = IdColumns(
+            source, "integers", options.skip_bad_lines, unit="entry", weight=WeightColumn()
+        )
     return FilePlan(
         source,
-        [SparseMatrix(source, str(layout), (rows, columns), entries)],
+        [SparseMatrix(source, str(layout), (rows, columns), entries, weighted)],
         entries,
         "integers",
         f"SciPy {layout.upper()} matrix, {rows:,} × {columns:,}"
         + ", bipartite (both sides count from 1, and the columns are negated)" * is_bipartite,
         is_bipartite=is_bipartite,
+        is_matrix=not is_bipartite,
+        unit="row",
         vertices=rows + columns * is_bipartite,
         warnings=stored_zeros(source.name, zeros, searched == entries),
     )

@@ -5,6 +5,7 @@ A statement whose object is a literal gives a value to its subject, and is no ed
 
 import re
 
+from pipeline.readers.formats.weight_option import refuse_weight
 from pipeline.readers.guessing.head import Head
 from pipeline.readers.parsing.edge_lines import line_ranges
 from pipeline.readers.parsing.layout import Layout
@@ -23,6 +24,7 @@ def is_ntriples(head: Head) -> bool:
 
 
 def plan_ntriples(head: Head, options: ReadOptions, split_bytes: int) -> FilePlan:
+    refuse_weight(head.source, options, "N-Triples are only statements")
     layout = Layout(
         columns=(0, 2),
         quotes=False,
@@ -38,4 +40,5 @@ def plan_ntriples(head: Head, options: ReadOptions, split_bytes: int) -> FilePla
         head.estimated_lines,
         "names",
         "N-Triples, from subjects to objects, without literals",
+        is_directed=True,
     )

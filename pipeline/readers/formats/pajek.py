@@ -1,9 +1,10 @@
 """Pajek: `*Vertices n`, then sections of edges, arcs, their lists, or matrices.
 
-Ids are the vertex numbers. Sections can follow in any order and number, so one mapper reads the
-whole file.
+Ids are the vertex numbers, and an edge without a weight has the weight 1. Sections can follow in
+any order and number, so one mapper reads the whole file.
 """
 
+import dataclasses
 import functools
 import re
 from collections.abc import Iterator
@@ -14,11 +15,13 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
 from pipeline.readers.formats.matrix_labels import is_cell, is_no_edge
+from pipeline.readers.formats.weight_option import wants_weight
 from pipeline.readers.guessing.head import Head
 from pipeline.readers.pairs import Pairs
+from pipeline.readers.parsing.batches import WeightedText
 from pipeline.readers.parsing.edge_lines import LineParser
-from pipeline.readers.parsing.layout import Layout
-from pipeline.readers.parsing.line_buffer import NO_END, LineBuffer
+from pipeline.readers.parsing.layout import Layout, WeightColumn
+from pipeline.readers.parsing.line_buffer import BUFFER_BYTES, NO_END, LineBuffer
 from pipeline.readers.parsing.lists import ListParser
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
@@ -32,6 +35,12 @@ _REFUSED = {
     b"vertices": "starts a second network. Keep one network in the file.",
     b"events": "starts a list of events in time. Save the network with edges or arcs instead.",
 }
+# What may follow an edge's two vertices in place of a weight: how it is drawn, or its times.
+_KEYWORDS = re.compile(rb"(?i)[wcpsal]|[hak][12]|ap|l[prc]|la|lphi|fos|font|\[.*")
+_WEIGHT = WeightColumn(2, default=1.0, keywords=_KEYWORDS)
+_CELL = re.compile(rb"\S+")
+_SEARCHED_BYTES = 16 << 20  # in which planning looks for arcs, beyond the list of vertices
+_NUMBER = re.compile(rb"(?<![^\r\n])[ \t]*[-\d]")  # at the start of a line
 _TWO_NUMBERS = re.compile(rb"(?<![^\r\n])[ \t]*\d+[ \t]+\d")  # at the start of a line
 _IN_UNKNOWN_SECTION = (
     "may be an edge, but stands in a section that Pajek networks do not have. Correct the "
@@ -44,6 +53,7 @@ class PajekFile:
     source: Source
     start: int
     skip_bad_lines: bool
+    is_weighted: bool
 
     @property
     def size(self) -> int:
@@ -93,11 +103,21 @@ class _Network:
         """Those between two places in the buffer, which lie in one section."""
         buffer, vertices = self._buffer, self._vertices
         if self._section in (b"edges", b"arcs"):
-            layout = Layout(limits=(vertices, vertices), skip_bad_lines=self._file.skip_bad_lines)
+            layout = Layout(
+                limits=(vertices, vertices),
+                weight=_WEIGHT if self._file.is_weighted else None,
+                undirected=self._section == b"edges",
+                skip_bad_lines=self._file.skip_bad_lines,
+            )
             yield from LineParser(self._context, buffer, layout).parse(at, end, True)
         elif self._section in (b"edgeslist", b"arcslist"):
             lists = ListParser(self._context, vertices, True)
-            yield from lists.parse(buffer.data[at:end], functools.partial(_fault, buffer, at))
+            for pairs in lists.parse(buffer.data[at:end], functools.partial(_fault, buffer, at)):
+                yield dataclasses.replace(
+                    pairs,
+                    weights=np.ones(len(pairs.v)) if self._file.is_weighted else None,
+                    is_undirected=self._section == b"edgeslist",
+                )
         elif self._section == b"matrix":
             yield from self._matrix_records(at, end)
         elif self._section not in _WITHOUT_EDGES and (
@@ -115,25 +135,33 @@ class _Network:
 
     def _matrix_records(self, at: int, end: int) -> Iterator[Pairs]:
         """A row may run over several lines. With two modes, the columns are the second mode."""
-        places = []
-        for line in self._buffer.content[at:end].splitlines(keepends=True):
-            cells = line.partition(b"%")[0].decode(errors="replace").split()
+        buffer, filled = self._buffer, []  # each cell's place in the matrix, and its span
+        for line in buffer.content[at:end].splitlines(keepends=True):
+            cells = list(_CELL.finditer(line.partition(b"%")[0]))
             if not self._cells and len(cells) == self._vertices:  # square, despite two modes
                 self._rows = self._columns = self._vertices
             for place, cell in enumerate(cells, self._cells):
-                if cell == "0" or is_no_edge(cell):
+                if cell[0] == b"0" or is_no_edge(text := cell[0].decode(errors="replace")):
                     continue
-                if not is_cell(cell):
-                    problem = f"the matrix's cell {cell[:40]!r} is not a number. Correct it."
-                    raise self._buffer.fault(at, problem)
-                places.append(place)
+                if not is_cell(text):
+                    problem = f"the matrix's cell {text[:40]!r} is not a number. Correct it."
+                    raise buffer.fault(at, problem)
+                filled.append((place, at + cell.start(), at + cell.end()))
             self._cells += len(cells)
             if self._cells > self._rows * self._columns:
                 self._check_matrix(at)
             at += len(line)
-        if places:
-            rows, columns = np.divmod(np.array(places, np.int64), self._columns)
-            yield Pairs(rows + 1, columns + 1 + self._vertices - self._columns)
+        if not filled:
+            return
+        places, starts, ends = np.array(filled, np.int64).T.copy()
+        rows, columns = np.divmod(places, self._columns)
+        pairs = Pairs(rows + 1, columns + 1 + self._vertices - self._columns)
+        if self._file.is_weighted:
+            piece = WeightedText(
+                buffer.source, buffer.offset, buffer.data, self._file.skip_bad_lines
+            )
+            pairs = piece.weighted(self._context, pairs, starts, ends)
+        yield pairs
 
     def _check_matrix(self, at: int) -> None:
         if self._section == b"matrix" and self._cells != self._rows * self._columns:
@@ -146,13 +174,43 @@ class _Network:
 
 
 def plan_pajek(head: Head, options: ReadOptions) -> FilePlan:
-    file = PajekFile(head.source, head.lines[0].start, options.skip_bad_lines)
+    is_weighted = wants_weight(head.source, options, 3)
+    file = PajekFile(head.source, head.lines[0].start, options.skip_bad_lines, is_weighted)
+    sections = _filled_sections(file)
     headings = (_HEADING.match(line.raw.lstrip()) for line in head.lines)
     declared = (int(h[2]) for h in headings if h and h[1].lower() == b"vertices" and h[2])
     records = head.source.size // 8
     return FilePlan(
-        head.source, [file], records, "integers", "Pajek", vertices=next(declared, None)
+        head.source,
+        [file],
+        records,
+        "integers",
+        "Pajek",
+        vertices=next(declared, None),
+        is_directed=bool(sections & {b"arcs", b"arcslist"}),
+        is_matrix=sections == {b"matrix"},
     )
+
+
+def _filled_sections(file: PajekFile) -> set[bytes]:
+    """The kinds of section that have edges. Many files have an empty *Arcs above their *Edges."""
+    buffer = LineBuffer(file.source, bytearray(BUFFER_BYTES), file.start)
+    found: set[bytes] = set()
+    section, stop = b"", NO_END
+    for _ in buffer.lines():
+        at = buffer.start
+        while True:
+            heading = _next_heading(buffer, at)
+            end = heading.start() if heading else buffer.end
+            if section in _OF_EDGES and _NUMBER.search(buffer.content, at, end):
+                found.add(section)
+                stop = min(stop, buffer.offset + _SEARCHED_BYTES)
+            if heading is None:
+                break
+            section, at = bytes(heading[1].lower()), heading.end()
+        if buffer.offset > stop:
+            break
+    return found
 
 
 def _next_heading(buffer: LineBuffer, at: int) -> re.Match[bytes] | None:

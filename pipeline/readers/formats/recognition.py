@@ -50,7 +50,7 @@ def plan_file(
     if options.format == "bv" or (has_properties and not options.format):
         from pipeline.readers.formats.bv import plan_bv
 
-        return plan_bv(Source(entry.path, entry.size))
+        return plan_bv(Source(entry.path, entry.size), options)
     source = known or source_of(entry)
     is_whole_archive = source.compression == "zip" and not source.member
     if is_whole_archive and holds_workbook(source):
@@ -119,7 +119,7 @@ def _plan_text_format(
         case "pajek":
             return plan_pajek(head, options)
         case "metis":
-            return plan_metis(head)
+            return plan_metis(head, options)
         case "adjlist":
             return plan_adjacency_lists(head, options)
         case "sif":

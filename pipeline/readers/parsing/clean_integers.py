@@ -43,13 +43,13 @@ def mark_stops(data: U8, start: int, stop: int, marks: U16) -> None:
 
 
 @inline
-def _stops(marks: U8, at: int) -> Any:
+def stops_from(marks: U8, at: int) -> Any:
     """The marks of the 57 bytes from a place on."""
     return np.int64(load64(marks, at >> 3) >> np.uint64(at & 7))
 
 
 @inline
-def _delimits(value: int, delimiter: int) -> bool:
+def delimits(value: int, delimiter: int) -> bool:
     return value == delimiter or (value == TAB and delimiter == SPACE)
 
 
@@ -57,7 +57,7 @@ def _delimits(value: int, delimiter: int) -> bool:
 def _next_line(data: U8, at: int, delimiter: int, open_ended: int) -> int:
     """Where the next line starts, given the end of the second id; 0 if this one is not clean."""
     if byte(data, at) != LF:
-        if open_ended and _delimits(byte(data, at), delimiter):
+        if open_ended and delimits(byte(data, at), delimiter):
             at = find_either(data, at, QUOTE, QUOTE)
         if not ends_line(byte(data, at)):
             return 0
@@ -67,7 +67,7 @@ def _next_line(data: U8, at: int, delimiter: int, open_ended: int) -> int:
 
 
 @inline
-def _is_padded(data: U8, at: int, length: int) -> bool:
+def is_padded(data: U8, at: int, length: int) -> bool:
     return byte(data, at) == ZERO and length > 1
 
 
@@ -78,16 +78,16 @@ def parse_short(
     """Ids of up to eight digits, without a sign."""
     at, count = state[AT], state[COUNT]
     while at < stop:
-        stops = _stops(marks, at)
+        stops = stops_from(marks, at)
         left, both = lowest(stops), lowest(stops & stops - 1)
         right, second = both - left - 1, at + left + 1
-        if (left - 1 | right - 1) >> 3 or not _delimits(byte(data, at + left), delimiter):
+        if (left - 1 | right - 1) >> 3 or not delimits(byte(data, at + left), delimiter):
             if not ends_line(byte(data, at)):
                 break
             at += 1
             continue
         following = _next_line(data, at + both, delimiter, open_ended)
-        if not following or _is_padded(data, at, left) or _is_padded(data, second, right):
+        if not following or is_padded(data, at, left) or is_padded(data, second, right):
             break
         v[np.uint64(count)] = decimal(data, at, left)
         w[np.uint64(count)] = decimal(data, second, right)
@@ -96,13 +96,13 @@ def parse_short(
 
 
 @inline
-def _integer(data: U8, marks: U8, at: int) -> tuple[Any, int, Any]:
+def integer(data: U8, marks: U8, at: int) -> tuple[Any, int, Any]:
     """The 64 bits of the number at a place, where it ends or else 0, and −1 if it has a minus."""
     minus = -np.int64(byte(data, at) == MINUS)
-    stops = _stops(marks, at) + minus
+    stops = stops_from(marks, at) + minus
     start, end = at - int(minus), at + lowest(stops)
     length = end - start
-    if not 0 < length <= _MOST_DIGITS or _is_padded(data, start, length):
+    if not 0 < length <= _MOST_DIGITS or is_padded(data, start, length):
         return 0, 0, 0
     leading = decimal(data, start, (length - 1 & 7) + 1)
     value = np.uint64(leading)  # only unsigned words may wrap
@@ -126,13 +126,13 @@ def parse_long(
     at, count = state[AT], state[COUNT]
     negative = huge = 0
     while at < stop:
-        x, end, x_minus = _integer(data, marks, at)
-        if not (end and _delimits(byte(data, end), delimiter)):
+        x, end, x_minus = integer(data, marks, at)
+        if not (end and delimits(byte(data, end), delimiter)):
             if not ends_line(byte(data, at)):
                 break
             at += 1
             continue
-        y, end, y_minus = _integer(data, marks, end + 1)
+        y, end, y_minus = integer(data, marks, end + 1)
         following = _next_line(data, end, delimiter, open_ended) if end else 0
         if not following:
             break

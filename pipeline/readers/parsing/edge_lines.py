@@ -48,6 +48,8 @@ class LineRange:
                 if self.layout.bipartite:
                     np.negative(pairs.w, out=pairs.w)
                 yield pairs
+                if self.layout.skew and pairs.weights is not None:
+                    yield Pairs(pairs.w, pairs.v, weights=-pairs.weights)
         if self.counted:
             context.counters[f"{ENTRIES} {self.source.path}"] += entries + context.counters[SKIPPED]
 
@@ -66,27 +68,47 @@ class LineParser:
     def __init__(self, context: ReadContext, buffer: LineBuffer, layout: Layout) -> None:
         self._context, self._buffer, self._layout = context, buffer, layout
         self._marks = np.empty(len(buffer.data) // 8, np.uint8)
+        starts_with_integers = not layout.names and sorted(layout.columns) == [0, 1]
+        has_weight_behind = layout.weight is None or 1 < layout.weight.column < layout.width
+        self._has_fast_path = context.has_fast_path and starts_with_integers and has_weight_behind
 
     def parse(self, at: int, end: int, is_last: bool) -> Iterator[Pairs]:
         """The records of the lines between two places in the buffer."""
         layout, (v, w) = self._layout, self._context.columns
-        if not layout.names and sorted(layout.columns) == [0, 1]:
+        if self._has_fast_path:
             state = np.array([at, 0, 0, 0], np.int64)
-            shape = ord(layout.delimiter), layout.width > 2
             columns = (w, v) if layout.columns[0] else (v, w)
             mark_stops(self._buffer.data, at, end, self._marks.view("<u2"))
-            for parse in (parse_short, parse_long):
-                if state[AT] < end:
-                    parse(self._buffer.data, end, self._marks, *shape, *columns, state)
+            if layout.weight:
+                self._parse_weighted(layout.weight.column, end, columns, state)
+            else:
+                shape = ord(layout.delimiter), layout.width > 2
+                for parse in (parse_short, parse_long):
+                    if state[AT] < end:
+                        parse(self._buffer.data, end, self._marks, *shape, *columns, state)
             reached, count, negative, huge = state.tolist()
             # If an id is out of range, the general path finds its line.
             if not (count and layout.limits) or _within(v[:count], w[:count], layout.limits):
                 at = reached
                 self._context.note_range(self._buffer.source, negative < 0, huge < 0)
                 if count:
-                    yield Pairs(v[:count], w[:count])
+                    weights = self._context.weights[:count] if layout.weight else None
+                    yield Pairs(v[:count], w[:count], None, weights, layout.undirected)
         if at < end:
             yield from self._general.parse(at, end, is_last)
+
+    def _parse_weighted(self, column: int, end: int, columns: tuple[I64, I64], state: I64) -> None:
+        from pipeline.readers.parsing import clean_weights
+
+        layout, context = self._layout, self._context
+        delimiter, mark = ord(layout.delimiter), context.weight_parser.mark
+        if mark == delimiter:  # a decimal comma is then in quotes, and no byte is a mark outside
+            mark = -1
+        fields = clean_weights.Fields(delimiter, column, layout.width, mark)
+        data, weights = self._buffer.data, context.weights
+        for parse in (clean_weights.parse_short, clean_weights.parse_long):
+            if state[AT] < end:
+                parse(data, end, self._marks, fields, *columns, weights, state)
 
     @functools.cached_property
     def _general(self) -> "GeneralParser":

@@ -7,12 +7,14 @@ from pipeline.readers.parsing.layout import Layout
 
 # These go on from the faults of `tokens` and `numbers`.
 OUT_OF_RANGE, FORMULA, UNTAGGED, MISSING, NOT_TEXT, NO_TRIPLE = range(16, 22)
+NO_WEIGHT, NOT_A_NUMBER, INFINITE, AMBIGUOUS, COMMA_AMONG_POINTS, POINT_AMONG_COMMAS = range(22, 28)
 
 FAILED_FORMULA = re.compile(rb"#(N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 
 # A cause, and its remedies. Those that could not help with a file's layout are left out.
 _AS_NAMES = "use --ids names if the ids are names"
 _ELSEWHERE = "choose other columns with --columns"
+_OTHER_WEIGHTS = "choose another column with --weight"
 _NO_QUOTES = "use --no-quotes if quotes are ordinary characters in this file"
 _MESSAGES = {
     tokens.MARKED: (
@@ -64,6 +66,23 @@ _MESSAGES = {
     UNTAGGED: ("{line} is not a DIMACS edge (e), arc (a) or comment (c)", "correct it"),
     NO_TRIPLE: ("{line} is not a subject, a predicate and an object", "correct it"),
     MISSING: ("an id is missing (null, NaN or empty)", "fill it in", _ELSEWHERE),
+    NO_WEIGHT: ("the weight is missing (null, NaN or empty)", "fill it in"),
+    NOT_A_NUMBER: ("the weight {value} is not a number", "correct it", _OTHER_WEIGHTS),
+    INFINITE: ("the weight {value} is infinite or too large", "correct it"),
+    AMBIGUOUS: (
+        "the weight {value} may have a decimal comma or a thousands separator, and the other "
+        "weights do not tell which",
+        "write the weights with a decimal point and without separators",
+    ),
+    COMMA_AMONG_POINTS: (
+        "the weight {value} is written for a decimal comma, but the others are read with a decimal "
+        "point",
+        "write all weights with a decimal point",
+    ),
+    POINT_AMONG_COMMAS: (
+        "the weight {value} is written for a decimal point, but others have a decimal comma",
+        "write all weights in one way",
+    ),
 }
 
 
@@ -72,7 +91,11 @@ def explain(fault: int, line: bytes, value: bytes, layout: Layout, are_few: bool
     cause, *remedies = _MESSAGES[int(fault)]
     if layout.limits and fault in (tokens.SHORT, numbers.WORD, numbers.FRACTION, numbers.OVERFLOW):
         cause, remedies = "{line} does not start with two vertex numbers", ["correct it"]
-    useless = {_ELSEWHERE: not layout.has_others, _NO_QUOTES: bool(layout.limits)}
+    useless = {
+        _ELSEWHERE: not layout.has_others,
+        _OTHER_WEIGHTS: not layout.has_others,
+        _NO_QUOTES: bool(layout.limits),
+    }
     remedies = [remedy for remedy in remedies if not useless.get(remedy)]
     if fault == tokens.SHORT and not (are_few or layout.limits):
         remedies.append("name the file's delimiter with --delimiter")

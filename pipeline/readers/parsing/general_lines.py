@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.native import I64, U8
+from pipeline.native import F64, I64, U8
 from pipeline.readers.context import ReadContext
 from pipeline.readers.counted import COMMENTS
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.parsing import faults, tokens
-from pipeline.readers.parsing.layout import Layout
+from pipeline.readers.parsing.batches import by_direction, selected
+from pipeline.readers.parsing.layout import Layout, WeightColumn
 from pipeline.readers.parsing.line_buffer import LineBuffer
 from pipeline.readers.parsing.numbers import parse_numbers
 from pipeline.readers.parsing.words import HASH, PADDING, QUOTE
@@ -22,33 +23,42 @@ _LINE = re.compile(rb"[^\r\n]{0,200}")
 class GeneralParser:
     def __init__(self, context: ReadContext, buffer: LineBuffer, layout: Layout) -> None:
         self._context, self._buffer, self._layout = context, buffer, layout
-        self._lines, self._kinds = np.empty(_LINES, np.int64), np.empty(_LINES, np.uint8)
-        self._starts, self._ends = np.empty(2 * _LINES, np.int64), np.empty(2 * _LINES, np.int64)
+        self._tokens = tokens.Tokens(
+            lines=np.empty(_LINES, np.int64),
+            kinds=np.empty(_LINES, np.uint8),
+            starts=np.empty(2 * _LINES, np.int64),
+            ends=np.empty(2 * _LINES, np.int64),
+            weight_starts=np.empty(_LINES if layout.weight else 0, np.int64),
+            weight_ends=np.empty(_LINES if layout.weight else 0, np.int64),
+        )
         self._state = np.zeros(2, np.int64)
 
     def parse(self, at: int, end: int, is_last: bool) -> Iterator[Pairs]:
         layout, count = self._layout, _LINES
-        quote = QUOTE if layout.quotes else -1
-        shape = np.array([ord(layout.delimiter), *layout.columns, layout.width, quote])
+        shape = tokens.Shape(
+            ord(layout.delimiter),
+            *layout.columns,
+            weight=layout.weight.column if layout.weight else -1,
+            width=layout.width,
+            quote=QUOTE if layout.quotes else -1,
+        )
         header, state = np.frombuffer(layout.header, np.uint8), np.array([at, end, is_last])
-        outputs = self._lines, self._kinds, self._starts, self._ends
         while at < end and count == _LINES:
-            count = tokens.tokenise(self._buffer.data, shape, header, *outputs, state)
+            self._tokens.weight_starts[:] = self._tokens.weight_ends[:] = 0
+            count = tokens.tokenise(self._buffer.data, shape, header, self._tokens, state)
             at = int(state[0])
-            if count and len((pairs := self._records(count)).v):
-                yield pairs
+            if count:
+                yield from (pairs for pairs in self._records(count) if len(pairs.v))
         if at < end:
             self._buffer.end = at  # a quoted field goes on in the next filling
 
-    def _records(self, count: int) -> Pairs:
+    def _records(self, count: int) -> Iterator[Pairs]:
         layout, data = self._layout, self._buffer.data
-        lines, kinds = self._lines[:count], self._kinds[:count]
-        starts, ends = self._starts[: 2 * count], self._ends[: 2 * count]
+        lines, kinds = self._tokens.lines[:count], self._tokens.kinds[:count]
+        starts, ends = self._tokens.starts[: 2 * count], self._tokens.ends[: 2 * count]
         for end, constant in enumerate(layout.constants):
             if constant is not None:
-                text = np.frombuffer(constant.encode(errors="surrogateescape"), np.uint8)
-                starts[end::2], ends[end::2] = len(data), len(data) + len(text)
-                data = np.concatenate([data, text, np.zeros(PADDING, np.uint8)])
+                data = _with_constant(data, constant, starts[end::2], ends[end::2])
                 kinds[(kinds == tokens.SOUND) & (not constant)] = faults.MISSING
         if layout.triples:
             _settle_triples(data, kinds, starts, ends)
@@ -63,21 +73,54 @@ class GeneralParser:
             ids, problems = self._integers(data, starts, ends)
         v, w = (column[:count] for column in self._context.columns)
         v[:], w[:] = ids[0::2], ids[1::2]
-        if not (kinds.any() or problems.any()):
-            return Pairs(v, w, names)
-        verdicts = np.where(kinds, kinds, np.where(problems[0::2], problems[0::2], problems[1::2]))
-        self._context.counters[COMMENTS] += int(np.count_nonzero(verdicts == tokens.COMMENT))
+        weights, weight_problems = None, None
+        if layout.weight:
+            data, weights, weight_problems = self._weights(data, kinds, layout.weight)
+        pairs = Pairs(v, w, names, weights, layout.undirected)
+        has_bad_weights = weight_problems is not None and weight_problems.any()
+        if kinds.any() or problems.any() or has_bad_weights:
+            of_ids = np.where(problems[0::2], problems[0::2], problems[1::2])
+            verdicts = np.where(kinds, kinds, of_ids)
+            if weight_problems is not None:
+                verdicts = np.where(verdicts, verdicts, weight_problems)
+            self._report(data, verdicts, problems)
+            pairs, lines = (
+                selected(pairs, verdicts == tokens.SOUND),
+                lines[verdicts == tokens.SOUND],
+            )
+        if layout.tagged:
+            yield from by_direction(pairs, self._letters(lines) == ord("e"))
+        else:
+            yield pairs
+
+    def _report(self, data: U8, verdicts: U8, id_problems: U8) -> None:
+        """Count the comments, and raise for the first bad line or count them all as skipped."""
+        found, context = self._tokens, self._context
+        context.counters[COMMENTS] += int(np.count_nonzero(verdicts == tokens.COMMENT))
         bad = np.flatnonzero((verdicts > tokens.COMMENT) & (verdicts != tokens.NO_EDGE))
-        if len(bad):
-            first, line = bad[0], int(lines[bad[0]])
-            if not layout.skip_bad_lines:
-                field = 2 * first + (not problems[2 * first])
-                value = data[starts[field] : ends[field]].tobytes()
-                few = self._context.are_few(len(bad), count)
-                problem = faults.explain(verdicts[first], self._text(line), value, layout, few)
-                raise self._buffer.fault(line, problem)
-            self._context.note_skipped(self._buffer.source, self._buffer.offset + line, len(bad))
-        return Pairs(v[verdicts == tokens.SOUND], w[verdicts == tokens.SOUND], names)
+        if not len(bad):
+            return
+        first, line = bad[0], int(found.lines[bad[0]])
+        if self._layout.skip_bad_lines:
+            context.note_skipped(self._buffer.source, self._buffer.offset + line, len(bad))
+            return
+        if verdicts[first] >= faults.NO_WEIGHT:
+            value = data[found.weight_starts[first] : found.weight_ends[first]].tobytes()
+        else:
+            field = 2 * first + (not id_problems[2 * first])
+            value = data[found.starts[field] : found.ends[field]].tobytes()
+        are_few = context.are_few(len(bad), len(verdicts))
+        problem = faults.explain(verdicts[first], self._text(line), value, self._layout, are_few)
+        raise self._buffer.fault(line, problem)
+
+    def _weights(self, data: U8, kinds: U8, column: WeightColumn) -> tuple[U8, F64, U8]:
+        """The text with any constant added, each line's weight, and its fault or 0."""
+        count = len(kinds)
+        starts, ends = self._tokens.weight_starts[:count], self._tokens.weight_ends[:count]
+        if column.constant is not None:
+            data = _with_constant(data, column.constant, starts, ends)
+        starts[kinds != tokens.SOUND] = ends[kinds != tokens.SOUND] = 0
+        return data, *self._context.weight_parser.parse(data, starts, ends, column)
 
     def _integers(self, data: U8, starts: I64, ends: I64) -> tuple[I64, U8]:
         layout = self._layout
@@ -114,15 +157,28 @@ class GeneralParser:
             if faults.FAILED_FORMULA.match(self._text(lines[i])) and not layout.verbatim:
                 kinds[i] = faults.FORMULA
         if layout.dimacs:
-            for i in np.flatnonzero(openings <= 32).tolist():
-                openings[i] = (self._text(lines[i]).lstrip() or b" ")[0]
+            openings = self._letters(lines)
             if layout.tagged:
                 kinds[~np.isin(openings, list(b"ae")) & (kinds != tokens.COMMENT)] = faults.UNTAGGED
             kinds[np.isin(openings, list(b"cndvx"))] = tokens.COMMENT
 
+    def _letters(self, lines: I64) -> U8:
+        """The first byte of each line that is no blank."""
+        letters = self._buffer.data[lines]
+        for i in np.flatnonzero(letters <= 32).tolist():
+            letters[i] = (self._text(lines[i]).lstrip() or b" ")[0]
+        return letters
+
     def _text(self, at: int) -> bytes:
         found = _LINE.match(self._buffer.content, at)
         return bytes(found[0]) if found else b""
+
+
+def _with_constant(data: U8, constant: str, starts: I64, ends: I64) -> U8:
+    """A copy of the text with a partition's value behind it, to which the spans are pointed."""
+    text = np.frombuffer(constant.encode(errors="surrogateescape"), np.uint8)
+    starts[:], ends[:] = len(data), len(data) + len(text)
+    return np.concatenate([data, text, np.zeros(PADDING, np.uint8)])
 
 
 def _settle_triples(data: U8, kinds: U8, starts: I64, ends: I64) -> None:

@@ -1,4 +1,4 @@
-"""Two Arrow columns as ids, for every format that is not lines of delimited text.
+"""Arrow columns as ids and weights, for every format that is not lines of delimited text.
 
 Integers and whole floats are integer ids; strings are names. Values are taken straight from the
 buffers, because Arrow's conversions to and from NumPy may import pandas.
@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 
 from pipeline import records
 from pipeline.errors import InputError
-from pipeline.native import I64, U8
+from pipeline.native import F64, I64, U8
 from pipeline.readers.context import ReadContext
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing import faults, numbers
-from pipeline.readers.parsing.layout import Layout
+from pipeline.readers.parsing.batches import Flags, by_direction, selected
+from pipeline.readers.parsing.layout import Layout, WeightColumn
 from pipeline.readers.parsing.words import PADDING
 from pipeline.readers.streams.source import Source
 
@@ -40,59 +41,102 @@ class IdColumns:
     constants: Sequence[str | None] = (None, None)  # the ids that a partition gives
     spelled: Sequence[bool] = (False, False)  # a column's bytes are no text, so hex digits stand in
     has_others: bool = False  # columns
-    unit: str = "line"  # or "row" or "edge"
+    unit: str = "line"  # or "row", "edge" or "entry"
+    weight: WeightColumn | None = None
 
     def pairs(
         self,
         context: ReadContext,
         columns: Sequence[pa.Array | None],
         places: Sequence[int],
+        are_undirected: Flags | None = None,
     ) -> Iterator[Pairs]:
-        """The records of two columns; None for a constant one.
+        """The records of two columns of ids, and of a third if there is a `weight`.
 
-        `places` has the number of each record's row or line in the file.
+        A constant column may be None. `places` has the number of each record's row or line.
         """
         step = BATCH // 2 if self.ids == "names" else BATCH
-        layout = Layout(names=True, is_unicode=True, verbatim=True, has_others=self.has_others)
         for start in range(0, len(places), step):
-            length, names = min(step, len(places) - start), None
-            both = [self._piece(end, columns[end], start, length) for end in (0, 1)]
-            if self.ids == "names":
-                data, starts, ends = _spans(pa.concat_arrays(list(map(as_bytes, both))))
-                joined, names, unsound = context.names.identify(data, starts, ends, layout)
-                unsound[starts == ends] = faults.MISSING
-                ids, problems = np.split(joined, 2), np.split(unsound, 2)
-            else:
-                converted = [self._integers(context, column) for column in both]
-                ids, problems = [c[0] for c in converted], [c[1] for c in converted]
-            if problems[0].any() or problems[1].any():
-                bad = (problems[0] | problems[1]) > 0
-                first, count = int(bad.argmax()), int(bad.sum())
+            length = min(step, len(places) - start)
+            pieces = [self._piece(i, column, start, length) for i, column in enumerate(columns)]
+            pairs, problems = self._converted(context, pieces)
+            undirected = None if are_undirected is None else are_undirected[start : start + length]
+            if any(column.any() for column in problems):
+                is_sound = np.bitwise_or.reduce(problems) == 0
+                first, count = int(is_sound.argmin()), length - int(is_sound.sum())
                 place = places[start + first]
                 if not self.skip_bad_rows:
-                    end = 0 if problems[0][first] else 1
-                    value = as_bytes(both[end].slice(first, 1))[0].as_py() or b""
-                    are_few = context.are_few(count, length)
-                    raise InputError(
-                        f"{self.source.name}, {self.unit} {place}, column {self.names[end]}: "
-                        + faults.explain(problems[end][first], b"", value, layout, are_few)
-                    )
+                    i = next(i for i, column in enumerate(problems) if column[first])
+                    cell, are_few = pieces[i].slice(first, 1), context.are_few(count, length)
+                    raise self._fault(place, i, problems[i][first], cell, are_few)
                 context.note_skipped(self.source, place - 1, count)
-                ids = [column[~bad] for column in ids]
-            yield Pairs(ids[0], ids[1], names)
+                pairs = selected(pairs, is_sound)
+                undirected = None if undirected is None else undirected[is_sound]
+            yield from [pairs] if undirected is None else by_direction(pairs, undirected)
 
-    def _piece(self, end: int, column: pa.Array | None, start: int, length: int) -> pa.Array:
-        if column is None or self.constants[end] is not None:
-            text = records.from_text(self.constants[end] or "").column(0)
-            return (
-                pa.repeat(text[0], length) if self.constants[end] else pa.nulls(length, pa.int64())
-            )
+    @property
+    def _layout(self) -> Layout:
+        return Layout(names=True, is_unicode=True, verbatim=True, has_others=self.has_others)
+
+    def _converted(self, context: ReadContext, pieces: list[pa.Array]) -> tuple[Pairs, list[U8]]:
+        """The records, and for each column the fault of each value or 0."""
+        names = weights = None
+        if self.ids == "names":
+            data, starts, ends = _spans(pa.concat_arrays(list(map(as_bytes, pieces[:2]))))
+            joined, names, unsound = context.names.identify(data, starts, ends, self._layout)
+            unsound[starts == ends] = faults.MISSING
+            ids, problems = np.split(joined, 2), np.split(unsound, 2)
+        else:
+            converted = [self._integers(context, column) for column in pieces[:2]]
+            ids, problems = [c[0] for c in converted], [c[1] for c in converted]
+        if self.weight:
+            weights, of_weights = self._weights(context, pieces[2], self.weight)
+            problems.append(of_weights)
+        return Pairs(ids[0], ids[1], names, weights), problems
+
+    def _fault(self, place: int, i: int, fault: int, cell: pa.Array, are_few: bool) -> InputError:
+        name = self.weight.name if self.weight and i == 2 else self.names[i]
+        value = as_bytes(cell)[0].as_py() or b""
+        return InputError(
+            f"{self.source.name}, {self.unit} {place}, column {name}: "
+            + faults.explain(fault, b"", value, self._layout, are_few)
+        )
+
+    def _piece(self, i: int, column: pa.Array | None, start: int, length: int) -> pa.Array:
+        constant = self.weight.constant if self.weight and i == 2 else self.constants[i]
+        if constant:
+            return pa.repeat(records.from_text(constant).column(0)[0], length)
+        if column is None or constant is not None:
+            return pa.nulls(length, pa.int64())
         column = decoded(column.slice(start, length))
         if pa.types.is_null(column.type):
             return pa.nulls(length, pa.int64())
-        return (
-            as_texts(map(_spelled, as_bytes(column).to_pylist())) if self.spelled[end] else column
-        )
+        if i < 2 and self.spelled[i]:
+            return as_texts(map(_spelled, as_bytes(column).to_pylist()))
+        return column
+
+    def _weights(
+        self, context: ReadContext, column: pa.Array, weight: WeightColumn
+    ) -> tuple[F64, U8]:
+        from pipeline.readers.parsing.weights import WeightParser
+
+        if pa.types.is_boolean(column.type):
+            column = column.cast(pa.uint8())
+        if kind_of(column.type) is None:
+            raise InputError(
+                f"{self.source.name}: column {weight.name} holds {column.type}, not numbers. "
+                "Choose another column with --weight."
+            )
+        if pa.types.is_decimal(column.type):  # Arrow writes it with a point
+            return WeightParser("point").parse(*_spans(as_bytes(column)), weight)
+        if kind_of(column.type) == "names":
+            return context.weight_parser.parse(*_spans(as_bytes(column)), weight)
+        weights, problems = numbers_of(column).astype(np.float64), np.zeros(len(column), np.uint8)
+        problems[np.isinf(weights)] = faults.INFINITE
+        problems[np.isnan(weights)] = faults.NO_WEIGHT
+        if (valid := valid_rows(column)) is not None:
+            problems[~valid] = faults.NO_WEIGHT
+        return weights, problems
 
     def _integers(self, context: ReadContext, column: pa.Array) -> tuple[I64, U8]:
         problems = np.zeros(len(column), np.uint8)

@@ -1,8 +1,20 @@
-"""Where the ids stand in the lines of a text file, and what they may be."""
+"""Where the ids and the weight stand in the lines of a text file, and what they may be."""
 
+import re
 from dataclasses import dataclass
 
 ANY_WIDTH = 1 << 30
+
+
+@dataclass(frozen=True)
+class WeightColumn:
+    """How its numbers are written is settled for all files at once, in `conventions`."""
+
+    column: int = -1  # from 0, in lines of text; -1 for a constant
+    name: str = "weight"  # for messages about a table's rows
+    constant: str | None = None  # the weight that a partition gives
+    default: float | None = None  # if the format defines one for an edge without a weight
+    keywords: re.Pattern[bytes] | None = None  # fields that show the weight to be left out
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,9 @@ class Layout:
     triples: bool = False  # N-Triples, in which a line that ends in a literal is no edge
     limits: tuple[int, int] | None = None  # the ids of each column run from 1 to these
     bipartite: bool = False  # the second column's ids are negated, to keep them apart
+    weight: WeightColumn | None = None
+    undirected: bool = False  # each line stands for both arcs
+    skew: bool = False  # each line also stands for the opposite arc, with the opposite weight
     skip_bad_lines: bool = False
     has_others: bool = False  # there are further columns, in which the ids might stand
 

@@ -11,9 +11,10 @@ from pipeline.errors import InputError
 from pipeline.native import I64, U8, kernel
 from pipeline.readers.context import ReadContext
 from pipeline.readers.pairs import Pairs
+from pipeline.readers.parsing.batches import WeightedText
 from pipeline.readers.parsing.words import CR, LF, PERCENT, SPACE, ZERO, byte
 
-_AT, _FAULT, _VERTEX, _FIELD, _VALUE, _IN_COMMENT, _PREVIOUS = range(7)
+_AT, _FAULT, _VERTEX, _FIELD, _VALUE, _IN_COMMENT, _PREVIOUS, _NEIGHBOUR = range(8)
 _BETWEEN_FIELDS, _NOT_A_NUMBER = -1, -2
 _BAD_VERTEX, _NO_WEIGHT, _EXTRA_LINE = 1, 2, 3
 _PROBLEMS = {
@@ -39,32 +40,51 @@ class ListParser:
     ) -> None:
         self._context, self._vertices = context, vertices
         self._shape = (numbered, leading + numbered, weighted)
-        self._state = np.array([0, 0, 1, 0, _BETWEEN_FIELDS, 0, LF], np.int64)
+        self._state = np.array([0, 0, 1, 0, _BETWEEN_FIELDS, 0, LF, 0], np.int64)
 
     @property
     def lines(self) -> int:
         """How many have been read, without comments."""
         return int(self._state[_VERTEX]) - 1
 
-    def parse(self, data: U8, fault: Callable[[int, str], InputError]) -> Iterator[Pairs]:
+    def parse(
+        self, data: U8, fault: Callable[[int, str], InputError], text: WeightedText | None = None
+    ) -> Iterator[Pairs]:
+        """`text` is the same piece, if the weights are wanted. It must then end between fields."""
         v, w = self._context.columns
+        starts, ends = np.empty((2, len(v) if text else 0), np.int64)
         self._state[_AT] = 0
         while self._state[_AT] < len(data):
-            count = _parse_lists(data, self._vertices, *self._shape, v, w, self._state)
+            outputs = v, w, starts, ends
+            count = _parse_lists(data, self._vertices, *self._shape, *outputs, self._state)
             if problem := _PROBLEMS.get(int(self._state[_FAULT])):
                 cause = problem.format(vertices=self._vertices)
                 remedy = "Correct the file, or name its format with --format."
                 raise fault(int(self._state[_AT]), f"{cause} {remedy}")
             if count:
-                yield Pairs(v[:count], w[:count])
+                pairs = Pairs(v[:count], w[:count])
+                if text:
+                    pairs = text.weighted(self._context, pairs, starts[:count], ends[:count])
+                yield pairs
 
 
 @kernel
 def _parse_lists(
-    data: U8, vertices: int, numbered: int, leading: int, weighted: int, v: I64, w: I64, state: I64
+    data: U8,
+    vertices: int,
+    numbered: int,
+    leading: int,
+    weighted: int,
+    v: I64,
+    w: I64,
+    starts: I64,
+    ends: I64,
+    state: I64,
 ) -> int:
+    """`starts` and `ends` receive the spans of the weights, unless they are empty."""
     at, vertex, field, value = state[_AT], state[_VERTEX], state[_FIELD], state[_VALUE]
     in_comment, previous = state[_IN_COMMENT], state[_PREVIOUS]
+    neighbour = state[_NEIGHBOUR]
     count = fault = 0
     while at < len(data) and count < len(v):
         char = byte(data, at)
@@ -81,8 +101,14 @@ def _parse_lists(
                     fault = _EXTRA_LINE
                 elif (is_neighbour or (numbered and not field)) and not 1 <= value <= vertices:
                     fault = _BAD_VERTEX
-                elif is_neighbour:
-                    v[count], w[count] = vertex, value
+                elif is_neighbour and weighted:
+                    neighbour = value
+                elif field >= leading:  # a neighbour, or the weight that completes one
+                    v[count], w[count] = vertex, neighbour if weighted else value
+                    if len(starts):
+                        starts[count] = ends[count] = at
+                        while starts[count] and byte(data, starts[count] - 1) > SPACE:
+                            starts[count] -= 1
                     count += 1
                 elif numbered:
                     vertex = value
@@ -96,4 +122,5 @@ def _parse_lists(
         at, previous = at + 1, char
     state[_AT], state[_FAULT], state[_VERTEX], state[_FIELD] = at, fault, vertex, field
     state[_VALUE], state[_IN_COMMENT], state[_PREVIOUS] = value, in_comment, previous
+    state[_NEIGHBOUR] = neighbour
     return count

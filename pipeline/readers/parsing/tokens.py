@@ -1,9 +1,11 @@
-"""Finds the two id fields of each line, for any delimited text.
+"""Finds the two id fields and the weight of each line, for any delimited text.
 
 Blanks around a field are dropped. A field is quoted if a quote opens it and another closes it just
 before a delimiter or line end; otherwise quotes are ordinary characters. Outside CSV a field that
 runs over lines may hold no delimiter there: two stray quotes would swallow the records between.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,25 +39,42 @@ _COMMA, _SEMICOLON = b",;"
 _BYTE_ORDER_MARK, _FENCE, _SLASHES = 0xBFBBEF, 0x606060, 0x202F2F
 
 
+class Shape(NamedTuple):
+    delimiter: int
+    first: int  # the columns of the two ids and of the weight; -1 for one that has none
+    second: int
+    weight: int
+    width: int  # a line with more fields is WIDE
+    quote: int  # -1 if no byte is one
+
+
+class Tokens(NamedTuple):
+    """What is found in each line."""
+
+    lines: I64  # where it starts
+    kinds: U8
+    starts: I64  # the spans of its ids, two for each line
+    ends: I64
+    weight_starts: I64  # the span of its weight; left as it is if the line has no such field
+    weight_ends: I64
+
+
 @inline
-def _pads(value: int, delimiter: int) -> bool:
+def pads(value: int, delimiter: int) -> bool:
     return (value == SPACE) | (value == TAB) & (delimiter != TAB)
 
 
 @kernel
-def tokenise(
-    data: U8, shape: I64, header: U8, lines: I64, kinds: U8, starts: I64, ends: I64, state: I64
-) -> int:
-    """Give each line's start and kind and the spans of its ids, and return the number of lines.
+def tokenise(data: U8, shape: Shape, header: U8, found_in: Tokens, state: I64) -> int:
+    """Fill in the tokens of each line, and return the number of lines.
 
-    `shape` holds the delimiter, the two columns, the greatest width and the quote. `state` holds
-    the text's start and end, and whether the file ends there. The start is moved to the place
-    reached, which is short of the end if the outputs are full or a quoted field goes on.
+    `state` holds the text's start and end, and whether the file ends there. The start is moved to
+    the place reached, which is short of the end if the outputs are full or a quoted field goes on.
 
     Lines of empty fields are left out, and a repeat of the header is a comment.
     """
-    delimiter, first, second, width = shape[0], shape[1], shape[2], shape[3]
-    quote = shape[4]  # -1 if no byte is one
+    delimiter, first, second, weight, width, quote = shape
+    lines, kinds, starts, ends, weight_starts, weight_ends = found_in
     at, end, is_last = state[0], state[1], state[2]
     other = TAB if delimiter == SPACE else delimiter
     is_csv = delimiter in (_COMMA, _SEMICOLON)
@@ -71,7 +90,7 @@ def tokenise(
             lines[count], kinds[count] = at, COMMENT
             at, count = p + same + 1, count + (same > 0)
             continue
-        while _pads(byte(data, p), delimiter):
+        while pads(byte(data, p), delimiter):
             p += 1
         opening = np.int64(load64(data, p)) & 0xFFFFFF
         marked = (opening & 255 == HASH) | (opening & 255 == PERCENT)
@@ -96,7 +115,7 @@ def tokenise(
                     state[0] = at
                     return count
                 after = q + 1
-                while q < end and delimiter != SPACE and _pads(byte(data, after), delimiter):
+                while q < end and delimiter != SPACE and pads(byte(data, after), delimiter):
                     after += 1
                 follows = byte(data, after)
                 closes = q < end and byte(data, q) == QUOTE and not (broken and marked)
@@ -107,18 +126,20 @@ def tokenise(
                     kind = UNCLOSED if stop < 0 else BROKEN
             if stop < 0:
                 stop = p = find_either(data, p, delimiter, other)
-                while stop > start and _pads(byte(data, stop - 1), delimiter):
+                while stop > start and pads(byte(data, stop - 1), delimiter):
                     stop -= 1
             if wanted:
                 slot = np.uint64(2 * count + (field == second))
                 starts[slot], ends[slot] = start, stop
                 found += stop > start
+            if field == weight:
+                weight_starts[count], weight_ends[count] = start, stop
             field += 1
             filled = field if stop > start else filled
             if ends_line(byte(data, p)):
                 break
             p += 1
-            while _pads(byte(data, p), delimiter):
+            while pads(byte(data, p), delimiter):
                 p += 1
             if delimiter == SPACE and byte(data, p) == HASH and field > max(first, second):
                 p = find_either(data, p, LF, LF)  # a remark after the record

@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from pipeline.errors import InputError
+from pipeline.readers.parsing.spellings import unambiguous
 from pipeline.readers.streams.compression import ERRORS
 
 _EXACT_IN_FLOAT = 2**53
@@ -92,6 +93,6 @@ def _lines(sheet: Any) -> Iterator[str]:
 def _field(cell: Any) -> str:
     if isinstance(cell, int | float):  # TRUE and FALSE are 1 and 0
         is_whole = abs(cell) < _EXACT_IN_FLOAT and cell == int(cell)
-        return str(int(cell)) if is_whole else repr(cell)
+        return str(int(cell)) if is_whole else unambiguous(repr(cell))
     text = " ".join(str(cell).splitlines()).strip()
     return '"' + text.replace('"', '""') + '"' if text else ""

@@ -1,0 +1,58 @@
+"""What several parsers do to a batch of records before they hand it over."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.native import I64, U8
+from pipeline.readers.context import ReadContext
+from pipeline.readers.pairs import Pairs
+from pipeline.readers.parsing import faults
+from pipeline.readers.parsing.layout import Layout, WeightColumn
+from pipeline.readers.parsing.line_buffer import fault
+from pipeline.readers.streams.source import Source
+
+Flags = NDArray[np.bool_]  # one for each record
+
+
+def selected(pairs: Pairs, kept: Flags) -> Pairs:
+    weights = None if pairs.weights is None else pairs.weights[kept]
+    return dataclasses.replace(pairs, v=pairs.v[kept], w=pairs.w[kept], weights=weights)
+
+
+def by_direction(pairs: Pairs, are_undirected: Flags) -> Iterator[Pairs]:
+    """One batch, or two if it has both arcs and undirected edges."""
+    if not are_undirected.any():
+        yield pairs
+    elif are_undirected.all():
+        yield dataclasses.replace(pairs, is_undirected=True)
+    else:
+        yield selected(pairs, ~are_undirected)
+        yield dataclasses.replace(selected(pairs, are_undirected), names=None, is_undirected=True)
+
+
+@dataclasses.dataclass(frozen=True)
+class WeightedText:
+    """A piece of a file in which a line has many weights, as in METIS and in Pajek's matrices."""
+
+    source: Source
+    offset: int  # of the piece in the file's content
+    data: U8  # padded
+    skip_bad_weights: bool
+
+    def weighted(self, context: ReadContext, pairs: Pairs, starts: I64, ends: I64) -> Pairs:
+        """The records with the weights that stand in these spans."""
+        weights, problems = context.weight_parser.parse(self.data, starts, ends, WeightColumn())
+        pairs = dataclasses.replace(pairs, weights=weights)
+        bad = np.flatnonzero(problems)
+        if not len(bad):
+            return pairs
+        start, end = int(starts[bad[0]]), int(ends[bad[0]])
+        if not self.skip_bad_weights:
+            value, are_few = self.data[start:end].tobytes(), context.are_few(len(bad), len(starts))
+            problem = faults.explain(problems[bad[0]], b"", value, Layout(), are_few)
+            raise fault(self.source, self.offset + start, problem)
+        context.note_skipped(self.source, self.offset + start, len(bad))
+        return selected(pairs, problems == 0)
