@@ -35,6 +35,8 @@ def test_a_header_in_a_comment_answers_to_flags():
 
 def test_refusals(analyze):
     assert "Ligra" in refusal(INPUTS / "ligra.adj")
+    assert "--format adjlist" in refusal(INPUTS / "adjacency-header.csv")
+    assert "Neo4j" in refusal(INPUTS / "apoc-all.json")
     assert "hypergraph" in refusal(INPUTS / "hypergraph.hgr")
     (remedy,) = re.findall(r"--format (\w+)", refusal(INPUTS / "no-banner.mtx"))
     result = analyze(INPUTS / "no-banner.mtx", format=remedy)

@@ -33,6 +33,7 @@ DOCUMENTS = {
 LISTS = {
     "objects": LINKS,
     "pairs": EDGES,
+    "pairs under a header": [("source", "target"), *EDGES],
     "triples": [(v, w, 0.5) for v, w in EDGES],
     "pairs with attributes": list(GRAPH.edges(data=True)),
     "pairs under a key": {"edges": EDGES},

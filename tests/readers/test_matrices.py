@@ -27,6 +27,7 @@ LABELLED = {
     "rows in another order": NAMED.iloc[::-1].to_csv(),
     "R, write.csv": NAMED.to_csv(quoting=2),
     "R, write.table": NAMED.to_csv(sep=" ", quoting=2, index_label=False),
+    "R, dots in the columns": NAMED.rename(columns=lambda name: name.replace(" ", ".")).to_csv(),
     "R, NA": NAMED.where(NAMED > 0).to_csv(na_rep="NA"),
     "a German spreadsheet": "Titel;;\n" + (NAMED * 1.5).to_csv(sep=";", decimal=",") + ";;;\n",
 }
@@ -44,6 +45,14 @@ def test_numbers_as_labels(write, corner):
     assert read(write((NUMBERED * 7).to_csv(index_label=corner))).records == ARCS
 
 
+@pytest.mark.parametrize("letter", "VX")
+def test_numbers_as_r_labels_them(write, letter):
+    frame = pd.DataFrame(CELLS, range(1, 14), [f"{letter}{i}" for i in range(1, 14)])
+    assert read(write(frame.to_csv(quoting=2))).records == [(v + 1, w + 1) for v, w in ARCS]
+    edges = write(",V1,V2,V3\n1,1,2,5\n2,2,3,1\n3,3,1,2\n")
+    assert read(edges).records == [(1, 2), (2, 3), (3, 1)]
+
+
 def test_a_matrix_longer_than_the_first_lines(write):
     ring = pd.DataFrame(np.roll(np.eye(520, dtype=int), 1, axis=1)).to_csv()
     assert read(write(ring)).records == [(v, (v + 1) % 520) for v in range(520)]
@@ -58,10 +67,8 @@ def test_a_matrix_longer_than_the_first_lines(write):
         (NUMBERED.to_csv(index=False), range(13)),
         (NAMED.to_csv(index=False), NAMES),
         (NAMED.to_csv(header=False), NAMES),
-        (NAMED.rename(columns=lambda name: name.replace(" ", ".")).to_csv(), NAMES),
-        (NUMBERED.rename(columns=lambda i: f"V{i + 1}").to_csv(), range(13)),
     ],
-    ids=["bare", "gaps", "numbers on top", "top", "side", "R's names", "R's numbers"],
+    ids=["bare", "gaps", "numbers on top", "top", "side"],
 )
 def test_other_square_matrices_need_the_flag(write, content, labels):
     assert read(write(content), format="matrix").records == [

@@ -112,6 +112,13 @@ def test_adjacency_lists_of_names_with_semicolons(write, header):
     assert ("header on line 1" in result.description) == bool(header)
 
 
+def test_adjacency_lists_under_a_header_are_no_edge_list(write):
+    path = write("id,friend1,friend2,friend3\n1,2,3,\n2,3,4,5\n3,4,,\n")
+    assert "--format adjlist" in refusal(path)
+    keyed = "id,node1,node2\n" + lines(enumerate(EDGES), "{0},{1[0]},{1[1]}\n")
+    assert read(write(keyed)).records == EDGES
+
+
 def test_names_that_sound_like_a_header_are_vertices(write):
     assert len(read(write("node1 node2 node3\nnode4 node5\n"), format="adjlist").records) == 3
 

@@ -105,6 +105,11 @@ def test_a_bad_weight_is_a_bad_line(write, cell, message):
     assert (result.weights, result.skipped) == ([1, 2, 4], 1)
 
 
+def test_a_last_line_without_a_weight(write):
+    with pytest.raises(InputError, match="line 2: the weight is missing"):
+        read_lines(write("1\t2\t3\n1\t2"))
+
+
 @pytest.mark.parametrize("cells", [["1,5", "2,5", "1.5"], ["1.5", "2.5", "1,5"]])
 def test_conventions_do_not_mix(write, cells):
     with pytest.raises(InputError, match=f"line 3: the weight '{cells[2]}' is written for"):

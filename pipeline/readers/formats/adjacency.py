@@ -49,6 +49,26 @@ def plan_sif(head: Head, options: ReadOptions) -> FilePlan:
     return plan_listed(head.source, functools.partial(_edges, delimiter, 2, 0), "SIF", options)
 
 
+def refuse_lists_under_header(head: Head, options: ReadOptions) -> None:
+    """Under `id,friend1,friend2,friend3` an edge list would lose all but the first friends."""
+    lines = [line for line in head.lines if line.text.strip() and not _is_comment(line.text)]
+    names = re.findall(r"[^\s,;|\"]+", lines[0].text) if lines else []
+    stems = {name.rstrip("0123456789") for name in names[1:]}
+    if len(stems) != 1 or len(set(names[1:])) < 2 or not min(stems):
+        return
+    delimiter = _delimiter([line.text for line in lines], options)
+    rows = [fields for line in lines[1:] if (fields := _fields(line.text, delimiter))]
+    lists_each_once = len({row[0] for row in rows}) == len(rows)
+    short = sum(len(row) < len(names) for row in rows)
+    if lists_each_once and 5 * short > len(rows) and _has_header([x.text for x in lines], options):
+        raise head.fault(
+            lines[0],
+            f"the columns {names[1]} to {names[-1]} look like the neighbours of each {names[0]}, "
+            "as in adjacency lists. Use --format adjlist. If it is an edge list, choose its ids "
+            "with --columns.",
+        )
+
+
 def _delimiter(lines: Sequence[str], options: ReadOptions) -> str:
     """Empty if the lines have only numbers and punctuation."""
     if options.delimiter:

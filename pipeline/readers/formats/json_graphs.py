@@ -18,6 +18,7 @@ from pipeline.errors import InputError
 from pipeline.readers.context import ReadContext
 from pipeline.readers.counted import VERTICES
 from pipeline.readers.formats.json_rows import JsonTable, Row, as_row, columns_of
+from pipeline.readers.guessing.columns import named_pair
 from pipeline.readers.guessing.head import HEAD_LINES, Head
 from pipeline.readers.guessing.tables import Choice, Table
 from pipeline.readers.pairs import BATCH, Pairs
@@ -59,8 +60,13 @@ class _Document:
         elements = json_stream.items(self.source, self.start, self.path)
         if self.path == "adjacency":
             elements = self._adjacent(elements)
-        for element in elements:
-            if not _is_cytoscape_node(element, self.path):
+        header = None
+        for place, element in enumerate(elements):
+            if place == 0 and _is_header(element):
+                header = element
+            elif header and isinstance(element, list):
+                yield _edge(dict(zip(header, element, strict=False)))
+            elif not _is_cytoscape_node(element, self.path):
                 yield _edge(element)
             elif nodes is not None:
                 nodes[VERTICES] += 1
@@ -170,6 +176,12 @@ def _document(head: Head) -> _Document:
         )
     path = (filled or lists)[0]
     return _Document(source, start, path, lengths.get(_NODES_BESIDE[path] or ""), is_directed)
+
+
+def _is_header(element: Any) -> bool:
+    """Whether an array such as ["source", "target"] names the fields of the arrays below it."""
+    are_names = isinstance(element, list) and all(isinstance(name, str) for name in element)
+    return are_names and named_pair(element, sure=True) is not None
 
 
 def _is_cytoscape_node(element: Any, path: str) -> bool:

@@ -47,16 +47,16 @@ def plan_matrix(head: Head, options: ReadOptions) -> FilePlan:
     wants_weight(source, options)
     outline = _outline(head, delimiter, options.header)
     height, width, along, down = len(outline.lines), outline.width, outline.along, outline.down
-    if options.format != "matrix" and sorted(along or ()) != sorted(down or ()):
+    labels = None
+    if height == width:
+        either = down or along or [str(i) for i in range(height)]
+        labels = matrix_labels.square_labels(down or either, along or either)
+    if not labels and options.format != "matrix":
         raise InputError(
             f"{source.name}: starts like an adjacency matrix, but its {height:,} rows do not have "
             f"the labels of its {width:,} columns. If it is truncated, copy it again; if rows and "
             "columns are separate sets of vertices, use --format matrix."
         )
-    labels = None
-    if height == width:
-        either = down or along or [str(i) for i in range(height)]
-        labels = matrix_labels.square_labels(down or either, along or either)
     numbered = [str(i + 1) for i in range(height)], [str(-i - 1) for i in range(width)]
     rows, columns = labels or numbered
     if len(set(rows)) < height:

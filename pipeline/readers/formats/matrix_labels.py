@@ -65,11 +65,14 @@ def has_same_labels(head: Head, delimiter: str) -> bool:
     """Whether each row starts with another of the first row's labels, and goes on with numbers."""
     rows = filled_rows(head, delimiter)
     top = next(rows, [])
-    labels, body = set(top), {}
+    labels, body, has_numbers = set(top), {}, False
     for row in rows:
-        if not row[0] or row[0] not in labels or row[0] in body:
+        spellings = (row[0], _as_in_r(row[0]), f"V{row[0]}")
+        label = next((spelling for spelling in spellings if spelling in labels), None)
+        if not label or label in body:
             return False
-        body[row[0]] = row[1:]
+        body[label] = row[1:]
+        has_numbers = has_numbers or is_cell(row[0])
     has_corner = bool(top) and top[0] not in body  # R leaves the corner out
     along = top[1:] if has_corner else top
     if len(body) < (2 if top[:1] == [""] and len(along) == 2 else 3):
@@ -77,7 +80,7 @@ def has_same_labels(head: Head, delimiter: str) -> bool:
     cells = [cell for row in list(body.values())[:_JUDGED] for cell in row[:_JUDGED]]
     if not (cells and all(map(is_cell, cells))) or max(map(len, body.values())) > len(along):
         return False
-    if not any(map(is_cell, along)):
+    if not (has_numbers or any(map(is_cell, along))):
         return True
     is_named_corner = not (has_corner and is_number(top[0]))
     return is_named_corner and len(body) > 2 and _is_surely_a_matrix(along, body)
@@ -125,7 +128,7 @@ def square_labels(down: list[str], along: list[str]) -> tuple[list[str], list[st
     """The vertices of the rows and of the columns, or None if these are different vertices."""
     if sorted(down) == sorted(along):
         return down, along
-    if _are_positions(along) or list(map(_as_in_r, down)) == list(map(_as_in_r, along)):
+    if _are_positions(along) or list(map(_as_in_r, down)) == along:
         return down, down
     return (along, along) if _are_positions(down) else None
 
@@ -150,4 +153,5 @@ def _are_positions(labels: Sequence[str]) -> bool:
 
 def _as_in_r(label: str) -> str:
     """R turns the column names `New York` and `7` into `New.York` and `X7`."""
-    return re.sub(r"\W", ".", label).removeprefix("X")
+    name = re.sub(r"\W", ".", label)
+    return f"X{name}" if label and not label[0].isalpha() else name

@@ -5,7 +5,11 @@ import re
 from pipeline.errors import InputError
 from pipeline.readers.discovery.files import is_marker
 from pipeline.readers.formats import unsupported
-from pipeline.readers.formats.adjacency import plan_adjacency_lists, plan_sif
+from pipeline.readers.formats.adjacency import (
+    plan_adjacency_lists,
+    plan_sif,
+    refuse_lists_under_header,
+)
 from pipeline.readers.formats.dimacs import is_dimacs, plan_dimacs
 from pipeline.readers.formats.gml import plan_gml
 from pipeline.readers.formats.matrices import plan_matrix
@@ -165,7 +169,11 @@ def _text_format(head: Head, options: ReadOptions) -> str:
         return head.source.suffix
     if not is_table and is_metis(head):
         return "metis"
-    return "matrix" if _is_matrix(head, options) else "text"
+    if _is_matrix(head, options):
+        return "matrix"
+    if not options.columns:
+        refuse_lists_under_header(head, options)
+    return "text"
 
 
 def _is_matrix(head: Head, options: ReadOptions) -> bool:

@@ -87,7 +87,8 @@ def parse_short(
                 break
             at += 1
             continue
-        if is_padded(data, at, left) or is_padded(data, second, right):
+        has_third = delimits(byte(data, third - 1), delimiter)
+        if not has_third or is_padded(data, at, left) or is_padded(data, second, right):
             break
         v[np.uint64(count)] = decimal(data, at, left)
         w[np.uint64(count)] = decimal(data, second, right)
@@ -95,7 +96,7 @@ def parse_short(
         end = third + length
         if byte(data, end) != LF:
             end = _line_end(data, end, fields)
-        if not (length and end and delimits(byte(data, third - 1), delimiter)):
+        if not (length and end):
             break
         weights[np.uint64(count)] = weight
         at, count = end + 1, count + 1
