@@ -1,7 +1,8 @@
 """Records travel as Arrow batches; these are the zero-copy ways in and out of NumPy.
 
-Every numeric column is int64 without nulls. `pa.array` is avoided because it imports pandas, where
-that is installed, which takes longer than a small run.
+A numeric column has no nulls, and holds integers (int64), floats (float64) or flags (uint8). Each
+type has its own function to read it, which raises TypeError for any other. `pa.array` is avoided
+because it imports pandas, where that is installed, which takes longer than a small run.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from pipeline.native import I64
+from pipeline.native import F64, I64, U8
 
 Batch: TypeAlias = pa.RecordBatch
 
@@ -19,11 +20,14 @@ Batch: TypeAlias = pa.RecordBatch
 BATCH_ROWS = 1 << 17
 
 NOTHING: I64 = np.empty(0, np.int64)
+INTEGER, FLOAT, FLAGS = pa.int64(), pa.float64(), pa.uint8()
+_DTYPES = {INTEGER: np.dtype(np.int64), FLOAT: np.dtype(np.float64), FLAGS: np.dtype(np.uint8)}
 TEXT = pa.schema([("text", pa.large_string())])
 
 
-def schema(*names: str) -> pa.Schema:
-    return pa.schema([(name, pa.int64()) for name in names])
+def schema(*integers: str, **others: pa.DataType) -> pa.Schema:
+    """The integer columns, and then those of other types."""
+    return pa.schema([*((name, INTEGER) for name in integers), *others.items()])
 
 
 def array(values: NDArray[Any]) -> pa.Array:
@@ -33,18 +37,53 @@ def array(values: NDArray[Any]) -> pa.Array:
 
 
 def batch(layout: pa.Schema, *values: NDArray[Any]) -> Batch:
-    return pa.RecordBatch.from_arrays([array(column) for column in values], schema=layout)
+    """Arrow would convert a column of the wrong type, and a float would lose its fraction."""
+    arrays = [array(column) for column in values]
+    if (given := [column.type for column in arrays]) != layout.types:
+        raise TypeError(f"the columns {layout.names} need the types {layout.types}, not {given}")
+    return pa.RecordBatch.from_arrays(arrays, schema=layout)
 
 
 def column(records: Batch, key: str | int) -> I64:
-    values = records.column(key)
-    if not len(values):
-        return NOTHING
-    return np.frombuffer(values.buffers()[1], np.int64, len(values), 8 * values.offset)
+    return _as_numpy(records.column(key), INTEGER)
 
 
 def columns(records: Batch) -> list[I64]:
-    return [column(records, i) for i in range(records.num_columns)]
+    return [_as_numpy(values, INTEGER) for values in records.columns]
+
+
+def floats(records: Batch, key: str) -> F64:
+    return _as_numpy(records.column(key), FLOAT)
+
+
+def flags(records: Batch, key: str) -> U8:
+    return _as_numpy(records.column(key), FLAGS)
+
+
+def numbers(records: Batch, key: str) -> NDArray[Any]:
+    """A column of any of the three types, for code that only moves values."""
+    values = records.column(key)
+    return _as_numpy(values, values.type)
+
+
+def is_numeric(layout: pa.Schema) -> bool:
+    return all(kind in _DTYPES for kind in layout.types)
+
+
+def rows_at(records: Batch, places: NDArray[Any]) -> Batch:
+    """Some of the numeric records, chosen as by a NumPy index."""
+    return batch(records.schema, *(numbers(records, name)[places] for name in records.schema.names))
+
+
+def _as_numpy(values: pa.Array, kind: pa.DataType) -> NDArray[Any]:
+    if values.type != kind or values.null_count:
+        raise TypeError(
+            f"a column of {values.type} with {values.null_count} nulls cannot be read as {kind}"
+        )
+    dtype = _DTYPES[kind]
+    if not len(values):
+        return np.empty(0, dtype)
+    return np.frombuffer(values.buffers()[1], dtype, len(values), dtype.itemsize * values.offset)
 
 
 def from_text(text: str) -> Batch:

@@ -1,11 +1,13 @@
 """Deals a mapper's records to partitions, a block of many batches at a time."""
 
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline import records
-from pipeline.native import I64, U32, kernel
+from pipeline.native import I64, U8, U32, kernel
 from pipeline.native.hashing import below, mix
 from pipeline.native.intrinsics import prefetch
 from pipeline.phases.base import Emitted, Route
@@ -65,15 +67,18 @@ def _deal_block(pending: dict[str, list[Batch]], homes_of: Homes, count: int) ->
 
 
 def _sorted_by_home(batches: list[Batch], homes: list[U32], starts: I64) -> Batch:
-    def scattered(pieces: list[I64]) -> I64:
-        result, cursors = np.empty(sum(map(len, pieces)), np.int64), starts.copy()
+    def scattered(pieces: list[NDArray[Any]]) -> NDArray[Any]:
+        result, cursors = np.empty(sum(map(len, pieces)), pieces[0].dtype), starts.copy()
         for piece, home in zip(pieces, homes, strict=True):
-            _scatter(piece, home, cursors, result)
+            if result.itemsize == 1:
+                _scatter_bytes(piece, home, cursors, result)
+            else:
+                _scatter(piece.view(np.int64), home, cursors, result.view(np.int64))
         return result
 
     layout = batches[0].schema
-    if layout == records.schema(*layout.names):
-        values = [scattered([records.column(b, name) for b in batches]) for name in layout.names]
+    if records.is_numeric(layout):
+        values = [scattered([records.numbers(b, name) for b in batches]) for name in layout.names]
         return records.batch(layout, *values)
     block = records.concatenate(batches, layout)
     rows = np.split(np.arange(block.num_rows), np.cumsum([len(home) for home in homes])[:-1])
@@ -103,3 +108,10 @@ def _scatter(values: I64, homes: U32, cursors: I64, result: I64) -> None:
         prefetch(result, at + 12)  # the CPU itself cannot follow so many streams
         result[np.uint64(at)] = values[i]
         cursors[home] = at + 1
+
+
+@kernel
+def _scatter_bytes(values: U8, homes: U32, cursors: I64, result: U8) -> None:
+    for i in range(len(values)):
+        result[np.uint64(cursors[homes[i]])] = values[i]
+        cursors[homes[i]] += 1

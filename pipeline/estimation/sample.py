@@ -8,18 +8,32 @@ from numpy.typing import NDArray
 
 from pipeline.estimation.plan import SamplingPlan
 from pipeline.native import F64, I64
-from pipeline.native.id_table import IdTable
+from pipeline.native.id_table import places_among
 
 _GRID = 2**20  # floats on this grid add up exactly, in any order
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """The samples of one kind."""
+    """The samples of one kind: by bin, or upward."""
 
-    centres: list[I64]  # each centre's id, the neighbours that it drew from, and its samples q
+    centres: I64  # the vertices that were given samples
+    neighbours: I64  # for each centre, how many it drew from
+    samples: I64  # and how many wedges it drew, which the paper calls q
     corners: list[I64]  # v₀, v₁ and v₂ of each closed sample
     degrees: list[I64]  # theirs; d₀ alone if phases 4a and 4b were skipped
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The closed samples of one kind, in their final order."""
+
+    stratum: I64
+    centre_samples: I64
+    within: F64
+    between: F64
+    corners: list[I64]
+    degrees: list[I64]
 
 
 class Sample:
@@ -33,32 +47,46 @@ class Sample:
         self.wedges = np.array([float(b.wedges) for b in plan.bins.bins])
         self.vertices = np.array([float(b.vertices) for b in plan.bins.bins])
         self.upward = len(self.wedges)  # the number of that stratum
-        planned = np.append(plan.rates, plan.upward_rate)
 
         # For each stratum.
+        self._planned_rates = np.append(plan.rates, plan.upward_rate)
         self.counted = np.append(plan.counted, plan.counts_upward)
-        self.drawn = np.zeros(len(planned), np.int64)
-        self.between_total = np.zeros(len(planned))
-        rows = []
-        for kind in filter(None, (by_bin, upward)):
-            v, d, q = kind.centres
-            stratum = plan.bins.index(d) if kind is by_bin else np.full_like(d, self.upward)
-            within, between = _variance_weights(d, q, planned[stratum])
-            self.drawn += np.bincount(stratum, q, len(planned)).astype(np.int64)
-            self.between_total += np.bincount(stratum, between, len(planned))
-            centre = IdTable.of(v, np.arange(1, len(v) + 1)).get(kind.corners[0]) - 1
-            order = _in_order(stratum, v, centre, *kind.corners[1:])
-            of_centre = (column[centre[order]] for column in (stratum, q, within, between))
-            rows.append([*of_centre, *(column[order] for column in kind.corners + kind.degrees)])
+        self.drawn = np.zeros(len(self.counted), np.int64)
+        self.between_total = np.zeros(len(self.counted))
+        kinds = [self._take_in(by_bin, plan.bins.index(by_bin.neighbours))]
+        if upward:
+            kinds.append(self._take_in(upward, np.full_like(upward.centres, self.upward)))
         population = np.append(self.wedges, plan.upward_wedges).clip(1)
         self.rates: F64 = np.where(self.counted, 1.0, self.drawn / population)
 
         # For each row.
-        columns = [np.concatenate(pieces) for pieces in zip(*rows, strict=True)]
-        self.stratum, self.q, self.within, self.between = columns[:4]
-        self.corners, self.degrees = columns[4:7], columns[7:]
+        self.stratum = np.concatenate([rows.stratum for rows in kinds])
+        self.centre_samples = np.concatenate([rows.centre_samples for rows in kinds])
+        self.within = np.concatenate([rows.within for rows in kinds])
+        self.between = np.concatenate([rows.between for rows in kinds])
+        self.corners = list(np.hstack([rows.corners for rows in kinds]))
+        self.degrees = list(np.hstack([rows.degrees for rows in kinds]))
         self.corner_bins = [plan.bins.index(degree) for degree in self.degrees]
         self.centre = runs(self.stratum, self.corners[0])[0]
+
+    def _take_in(self, kind: Drawn, strata: I64) -> _Rows:
+        """Adds the centres, which lie in these strata, to the strata's totals. Gives the rows."""
+        rates = self._planned_rates[strata]
+        within, between = _variance_weights(kind.neighbours, kind.samples, rates)
+        self.drawn += np.bincount(strata, kind.samples, len(self.drawn)).astype(np.int64)
+        self.between_total += np.bincount(strata, between, len(self.drawn))
+        v0, v1, v2 = kind.corners
+        centre = places_among(kind.centres, v0)
+        order = _in_order(strata, kind.centres, centre, v1, v2)
+        centre = centre[order]
+        return _Rows(
+            stratum=strata[centre],
+            centre_samples=kind.samples[centre],
+            within=within[centre],
+            between=between[centre],
+            corners=[corner[order] for corner in kind.corners],
+            degrees=[degree[order] for degree in kind.degrees],
+        )
 
     @property
     def knows_ends(self) -> bool:

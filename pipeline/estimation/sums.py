@@ -4,6 +4,7 @@ Many figures are handled at once: an entry says that one row adds to one figure.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,21 +39,49 @@ class Limits:
     exact: Flags
 
 
+class _Centres(NamedTuple):
+    """One for each figure and each centre that has an entry in it."""
+
+    first_entry: I64  # one more ends the last
+    samples: I64
+    within: F64
+    between: F64
+
+
+class _Strata(NamedTuple):
+    """One for each figure and each stratum that has an entry in it."""
+
+    first_centre: I64  # one more ends the last
+    figure: I64
+    drawn: I64
+    between_total: F64
+
+
 class Sums:
     """`figure` and `row` list the entries, sorted by figure and then by row."""
 
     def __init__(self, sample: Sample, count: int, figure: I64, row: I64) -> None:
         self._count, self._figure = count, figure
         self._margin = 1.0 if sample.has_upward else _VARIANCE_MARGIN
-        self._centre_starts = np.append(runs(figure, sample.centre[row])[1], len(row))
-        first = self._centre_starts[:-1]
-        figure, row = figure[first], row[first]  # from here on, one for each figure and centre
-        self._of_centres = sample.q[row], sample.within[row], sample.between[row]
-        self._stratum_starts = np.append(runs(figure, sample.stratum[row])[1], len(row))
-        first = self._stratum_starts[:-1]
-        strata = sample.stratum[row[first]]  # and from here on, one for each figure and stratum
-        self._stratum_figure, self._sampled = figure[first], ~sample.counted[strata]
-        self._of_strata = sample.drawn[strata], sample.between_total[strata], figure[first]
+
+        first_entry = runs(figure, sample.centre[row])[1]
+        centre_figure, centre_row = figure[first_entry], row[first_entry]
+        self._centres = _Centres(
+            first_entry=np.append(first_entry, len(row)),
+            samples=sample.centre_samples[centre_row],
+            within=sample.within[centre_row],
+            between=sample.between[centre_row],
+        )
+
+        first_centre = runs(centre_figure, sample.stratum[centre_row])[1]
+        stratum = sample.stratum[centre_row[first_centre]]
+        self._strata = _Strata(
+            first_centre=np.append(first_centre, len(centre_row)),
+            figure=centre_figure[first_centre],
+            drawn=sample.drawn[stratum],
+            between_total=sample.between_total[stratum],
+        )
+        self._sampled = ~sample.counted[stratum]
 
     def total(self, values: F64) -> F64:
         return np.bincount(self._figure, values, self._count).astype(np.float64)
@@ -64,8 +93,7 @@ class Sums:
     def _moments(self, values: F64) -> tuple[F64, F64]:
         """The mean of each figure in each stratum, and the variance of each figure."""
         means, variances = np.empty(len(self._sampled)), np.zeros(2 * self._count)
-        starts = self._centre_starts, self._stratum_starts
-        _stratified(values, *starts, *self._of_centres, *self._of_strata, means, variances)
+        _stratified(values, self._centres, self._strata, means, variances)
         return means, variances[0::2] + variances[1::2]
 
     def blend(self, pooled: Terms, paper: Terms, open_share: F64 | float, usable: Flags) -> Terms:
@@ -94,21 +122,20 @@ class Sums:
         means, variance = self._moments(terms.values)
         value, variance = self.total(terms.values), self._margin * variance
         step_down = np.zeros(self._count)
-        np.maximum.at(step_down, self._stratum_figure, means * self._sampled)
-
-        def half_width(step: F64 | float) -> F64:
-            return z**2 * step / 2 + np.sqrt(z**2 * variance + (z**2 * step / 2) ** 2)
-
-        low, high = (
-            value - half_width(step_down),
-            value + half_width(terms.step_up) + limits.unsampled,
-        )
+        np.maximum.at(step_down, self._strata.figure, means * self._sampled)
+        low = value - half_width(variance, step_down, z)
+        high = value + half_width(variance, terms.step_up, z) + limits.unsampled
         value = np.minimum(value, limits.ceiling)
         low = np.where(limits.exact, value, np.minimum(value, np.maximum(low, limits.floor)))
         high = np.where(limits.exact, value, np.clip(high, limits.floor, limits.ceiling))
         return [
             Estimate(*row) for row in zip(value.tolist(), low.tolist(), high.tolist(), strict=True)
         ]
+
+
+def half_width(variance: F64, step: F64 | float, z: float) -> F64:
+    """One side of a score interval: the x for which x² = z² (variance + step · x)."""
+    return z**2 * step / 2 + np.sqrt(z**2 * variance + (z**2 * step / 2) ** 2)
 
 
 def whole_if_exact(count: Estimate) -> Estimate:
@@ -118,27 +145,28 @@ def whole_if_exact(count: Estimate) -> Estimate:
 
 @kernel
 def _stratified(
-    values: F64, centre_starts: I64, stratum_starts: I64,
-    q: I64, within: F64, between: F64, drawn: I64, between_total: F64, figure: I64,
-    means: F64, variances: F64,
-) -> None:  # fmt: skip
+    values: F64, centres: _Centres, strata: _Strata, means: F64, variances: F64
+) -> None:
     """A stratum's variance is Σ within · s² + between · (mean − stratum's mean)² over its centres.
 
     Only centres with a closed sample are listed. The others have a mean and an s² of zero. Each
     figure has two places in `variances`, one for each of these groups.
     """
-    for s in range(len(drawn)):
-        first, stop = stratum_starts[s], stratum_starts[s + 1]
+    for s in range(len(strata.drawn)):
+        first, stop, figure = strata.first_centre[s], strata.first_centre[s + 1], strata.figure[s]
         means[s] = listed = 0.0
-        for i in range(centre_starts[first], centre_starts[stop]):
+        for i in range(centres.first_entry[first], centres.first_entry[stop]):
             means[s] += values[i]
-        means[s] /= drawn[s]
+        means[s] /= strata.drawn[s]
         for c in range(first, stop):
             total = squares = 0.0
-            for i in range(centre_starts[c], centre_starts[c + 1]):
+            for i in range(centres.first_entry[c], centres.first_entry[c + 1]):
                 total, squares = total + values[i], squares + values[i] * values[i]
-            mean = total / q[c]
-            spread, apart = max(0.0, squares - total * mean) / max(1, q[c] - 1), mean - means[s]
-            variances[2 * figure[s]] += within[c] * spread + between[c] * (apart * apart)
-            listed += between[c]
-        variances[2 * figure[s] + 1] += (between_total[s] - listed) * (means[s] * means[s])
+            mean = total / centres.samples[c]
+            spread = max(0.0, squares - total * mean) / max(1, centres.samples[c] - 1)
+            apart = mean - means[s]
+            variances[2 * figure] += centres.within[c] * spread + centres.between[c] * (
+                apart * apart
+            )
+            listed += centres.between[c]
+        variances[2 * figure + 1] += (strata.between_total[s] - listed) * (means[s] * means[s])

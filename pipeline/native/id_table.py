@@ -61,6 +61,11 @@ class IdTable:
         return values
 
 
+def places_among(distinct: I64, ids: I64) -> I64:
+    """Where each id stands in an array of distinct ids, or -1."""
+    return IdTable.of(distinct, np.arange(1, len(distinct) + 1)).get(ids) - 1
+
+
 def _items(slots: I64) -> tuple[I64, I64]:
     used = np.flatnonzero(slots[1::2] != 0)
     return slots[0::2][used], slots[1::2][used]

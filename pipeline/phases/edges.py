@@ -25,8 +25,10 @@ def count(inputs: Inputs) -> int:
 
 
 def words(batch: Batch) -> tuple[I64, I64]:
-    first, second, *_ = [*records.columns(batch), records.NOTHING]
-    return first, second
+    """The columns that hold the ids, found by their names. The batch may have others."""
+    if batch.schema.get_field_index("pair") >= 0:
+        return records.column(batch, "pair"), records.NOTHING
+    return records.column(batch, "v"), records.column(batch, "w")
 
 
 def scan(work: Work) -> Iterator[tuple[I64, I64]]:

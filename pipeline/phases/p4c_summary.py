@@ -50,12 +50,14 @@ class Summary(Phase):
 
     def _drawn(self, work: Work, kind: Kind) -> Drawn:
         table, layout = p4ab_end_degrees.TABLES[self._joins], p4ab_end_degrees.LAYOUTS[self._joins]
-        closed = records.columns(work.whole(kind.table(table), layout))
-        if kind == UPWARD:
-            degrees = work.inputs.whole(p4ab_end_degrees.CENTRE_DEGREES, DEGREE)
-            closed[3] = IdTable.of(*records.columns(degrees)).get(closed[0])
-        centres = records.columns(work.whole(kind.table(CENTRES), CENTRE))
-        return Drawn(centres, closed[:3], closed[3:])
+        closed = work.whole(kind.table(table), layout)
+        corners = [records.column(closed, f"v{i}") for i in range(3)]
+        degrees = [records.column(closed, f"d{i}") for i in range(1 + self._joins)]
+        if kind == UPWARD:  # its d₀ counts only the higher neighbours
+            of_centres = work.inputs.whole(p4ab_end_degrees.CENTRE_DEGREES, DEGREE)
+            degrees[0] = IdTable.of(*records.columns(of_centres)).get(corners[0])
+        v, d, q = records.columns(work.whole(kind.table(CENTRES), CENTRE))
+        return Drawn(centres=v, neighbours=d, samples=q, corners=corners, degrees=degrees)
 
     def map(self, work: Work) -> Emitted:
         parameters = self.parameters
