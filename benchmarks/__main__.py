@@ -9,7 +9,18 @@ from typing import Any
 import pipeline
 import tasks
 import wedgeflow
-from benchmarks import accuracy, files, library, paper, rivals, scale, startup, tradeoff
+from benchmarks import (
+    accuracy,
+    files,
+    library,
+    paper,
+    rivals,
+    scale,
+    startup,
+    tradeoff,
+    value_accuracy,
+    values,
+)
 from benchmarks.measure import scratch
 from benchmarks.tables import print_table
 from pipeline.native.precompile import compile_all
@@ -18,6 +29,9 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "sampled": rivals.sampled,
     "exact": rivals.exact,
     "exact-sizes": scale.exact_sizes,
+    "values": values.run,
+    "census": values.census,
+    "directed-large": values.large,
     "files": files.run,
     "ids": scale.kinds_of_id,
     "budget": scale.memory_budget,
@@ -28,6 +42,7 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "billion": paper.billion,
     "accuracy": accuracy.public,
     "hard": accuracy.hard,
+    "value-accuracy": value_accuracy.run,
     "tradeoff": tradeoff.run,
 }
 

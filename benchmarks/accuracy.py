@@ -125,7 +125,7 @@ def _measured(case: _Case) -> tuple[dict[str, Any], list[float], list[float]]:
 
 def _errors(
     truths: dict[str, Estimate], graph: Path, work: Path, settings: dict[str, Any]
-) -> dict[str, "_Errors"]:
+) -> dict[str, "Errors"]:
     runs = []
     for seed in SEEDS:
         runs.append(_figures(analyze(graph, work=work, seed=seed, **settings)))
@@ -133,7 +133,7 @@ def _errors(
             shutil.rmtree(output)
         if all(e.low == e.high for e in runs[-1].values()):
             break  # every seed gives the exact figures
-    return {name: _Errors(t.value, [run[name] for run in runs]) for name, t in truths.items()}
+    return {name: Errors(t.value, [run[name] for run in runs]) for name, t in truths.items()}
 
 
 def _figures(result: Result) -> dict[str, Any]:
@@ -144,15 +144,16 @@ def _figures(result: Result) -> dict[str, Any]:
     return figures
 
 
-class _Errors:
+class Errors:
     """One figure over all seeds. Its width is the intervals' over what the spread calls for."""
 
     def __init__(self, truth: float, estimates: list[Estimate]) -> None:
-        value, low, high = np.array([(e.value, e.low, e.high) for e in estimates]).T
-        rounding = 1e-9 * truth
+        value, low, high = np.array([(e.value, e.low, e.high) for e in estimates], float).T
+        rounding = min(1e-9 * truth, 0.5)  # the class 003 is so large that 1e-9 of it is many
         self.is_sampled = bool((high > low).any())
         self.rms = max(rounding, 1e-300, float(np.sqrt(np.mean((value - truth) ** 2))))
         self.varies = self.rms > max(rounding, 1e-300)
         self.bias_z = float(np.mean(value - truth)) / self.rms * np.sqrt(len(value))
-        self.coverage = float(np.mean((low - rounding <= truth) & (truth <= high + rounding)))
+        self.held = (low - rounding <= truth) & (truth <= high + rounding)
+        self.coverage = float(np.mean(self.held))
         self.width = float(np.mean(high - low)) / (2 * _Z * self.rms)

@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import shutil
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,9 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from benchmarks.measure import WEDGEFLOW, process
+from pipeline import readers
+from pipeline.native import I64
+from pipeline.settings.reading import ReadOptions
 
 # Public graphs and their exact figures are not part of the project. What needs them is skipped.
 _BESIDE = Path(__file__).resolve().parents[2] / "shared" / "graphs"
@@ -22,6 +26,7 @@ EXPECTED = json.loads((PUBLIC / "expected.json").read_text()) if PUBLIC.is_dir()
 ABSENT = "there are no public graphs; WEDGEFLOW_GRAPHS names their directory"
 
 _TSV = csv.WriteOptions(include_header=False, delimiter="\t", quoting_style="none")
+_TSV_READING = csv.ReadOptions(column_names=["v", "w"]), csv.ParseOptions(delimiter="\t")
 _CHUNK = 1 << 22
 
 
@@ -63,6 +68,25 @@ def with_names(graph: Path) -> Path:
     return _relabelled(graph, "names", names)
 
 
+def with_weights(graph: Path) -> Path:
+    """A third column of amounts with two decimals, most of them between 1 and 400."""
+    random = np.random.default_rng(0)
+    with open(file := graph.with_stem("weighted"), "wb") as sink:
+        for batch in csv.open_csv(graph, *_TSV_READING):
+            amounts = 0.01 + random.lognormal(3, 1.5, len(batch))
+            csv.write_csv(batch.append_column("weight", pa.array(amounts.round(2))), sink, _TSV)
+    os.sync()
+    return file
+
+
+def records_of(graph: Path) -> tuple[I64, I64]:
+    """The two columns of ids of a file in any format."""
+    plan = readers.plan(readers.find_files([str(graph)]), ReadOptions())
+    batches = readers.read(plan.splits, Counter(), salt=0, memory=1 << 28)
+    v, w = np.hstack([np.array([pairs.v, pairs.w]) for pairs in batches])
+    return v, w
+
+
 def star(directory: Path, leaves: int) -> Path:
     return _written(directory / "star.tsv", ((0 * ids, ids) for ids in _from_one(leaves)))
 
@@ -90,8 +114,7 @@ def _from_one(last: int) -> Iterator[np.ndarray]:
 
 
 def _relabelled(graph: Path, name: str, label: Callable[[pa.Array], pa.Array]) -> Path:
-    options = csv.ReadOptions(column_names=["v", "w"]), csv.ParseOptions(delimiter="\t")
-    batches = (map(label, batch.columns) for batch in csv.open_csv(graph, *options))
+    batches = (map(label, batch.columns) for batch in csv.open_csv(graph, *_TSV_READING))
     return _written(graph.with_stem(name), batches)
 
 

@@ -57,11 +57,13 @@ def process(*command: object, **environment: str) -> Process:
     return Process(**json.loads(done.stdout))
 
 
-def analysis(graph: Path, *flags: object, work: Path | None = None) -> Analysis:
+def analysis(
+    graph: Path, *flags: object, work: Path | None = None, command: Path = WEDGEFLOW
+) -> Analysis:
     """`wedgeflow run --no-report`, with an empty work directory unless one is given."""
     with scratch() as out:
         places = "--work", work or out / "work", "--out", out
-        measured = process(WEDGEFLOW, "run", graph, "--no-report", *places, *flags)
+        measured = process(command, "run", graph, "--no-report", *places, *flags)
         return Analysis(**vars(measured), result=Profile.load(out), record=RunRecord.load(out))
 
 

@@ -48,6 +48,14 @@ def igraph_exact(file: str) -> float:
     return float(graph.simplify().transitivity_undirected())
 
 
+def igraph_census(file: str) -> float:
+    """Unlike the others, it gives the number of triads of the class 030C."""
+    import igraph
+
+    graph = igraph.Graph.Read_Edgelist(file, directed=True)
+    return float(graph.simplify().triad_census()["030C"])
+
+
 def graphblas_exact(file: str) -> float:
     """The masked product of Wolf and others (2017), with the vertices in the order of degree."""
     import graphblas as gb

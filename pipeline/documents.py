@@ -36,6 +36,8 @@ def _build(kind: Any, value: Any) -> Any:
         return _build(typing.get_args(kind)[0], value)
     if typing.get_origin(kind) is tuple:
         return tuple(_build(typing.get_args(kind)[0], item) for item in value)
+    if typing.get_origin(kind) is dict:
+        return {key: _build(typing.get_args(kind)[1], item) for key, item in value.items()}
     if dataclasses.is_dataclass(kind) and isinstance(kind, type):
         fields = (field for field in dataclasses.fields(kind) if field.name in value)
         return kind(**{field.name: _build(field.type, value[field.name]) for field in fields})

@@ -21,7 +21,11 @@ BATCH_ROWS = 1 << 17
 
 NOTHING: I64 = np.empty(0, np.int64)
 INTEGER, FLOAT, FLAGS = pa.int64(), pa.float64(), pa.uint8()
-_DTYPES = {INTEGER: np.dtype(np.int64), FLOAT: np.dtype(np.float64), FLAGS: np.dtype(np.uint8)}
+_DTYPES: dict[pa.DataType, np.dtype] = {
+    INTEGER: np.dtype(np.int64),
+    FLOAT: np.dtype(np.float64),
+    FLAGS: np.dtype(np.uint8),
+}
 TEXT = pa.schema([("text", pa.large_string())])
 
 

@@ -11,13 +11,16 @@ from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
 from pipeline.phases import (
     p0_clean,
+    p0_merge,
     p1a_degrees,
     p1b_wedges_per_bin,
     p1c_gather_bins,
     p1d_gather_levels,
     p1e_upward_degrees,
+    p1f_vertex_sums,
 )
 from pipeline.phases.base import Phase
+from pipeline.phases.edge_values import EdgeValues
 from pipeline.readers.discovery import copies, fingerprints
 from pipeline.settings import Scope
 from pipeline.storage.output import Output
@@ -49,7 +52,7 @@ class Phase0Clean(PhaseTask):
         options = self.settings.read_options
         try:
             with copies.brought(readers.find_files(self.inputs), engine.reaches, staging) as files:
-                yield p0_clean.Clean(readers.plan(files, options, engine.split_bytes))
+                yield p0_merge.phase_for(readers.plan(files, options, engine.split_bytes), options)
         except Exception:
             with contextlib.suppress(OSError):
                 self.check_input_unchanged()  # a file that is being written looks malformed
@@ -87,8 +90,29 @@ class Phase1eUpwardDegrees(PhaseTask):
         return p1e_upward_degrees.UpwardDegrees()
 
 
+class ValuedTask(PhaseTask):
+    """A phase that does more if the edges have directions or weights."""
+
+    @property
+    def values(self) -> EdgeValues:
+        return EdgeValues.of(self.settings.read_options)
+
+    def if_values(self, *needed: type[PhaseTask]) -> Needs:
+        return needed if self.values else ()
+
+
+class Phase1fVertexSums(ValuedTask):
+    label = p1f_vertex_sums.LABEL
+
+    def needs(self) -> Needs:
+        return [Phase0Clean, Phase1aDegrees]
+
+    def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
+        return p1f_vertex_sums.SumAtVertices(self.values)
+
+
 @takes(Scope.BINS)
-class BinnedTask(PhaseTask):
+class BinnedTask(ValuedTask):
     @property
     def binning(self) -> Binning:
         return SINGLE_BIN if self.single_bin else Binning(self.tau, self.omega)

@@ -5,15 +5,24 @@ import functools
 from pipeline.engines import engine_for
 from pipeline.engines.base import Engine
 from pipeline.engines.inputs import StoredTables
+from pipeline.phases import edge_values
 from pipeline.phases.base import Phase
 from pipeline.phases.exact import x1_rank_first, x2_rank_second, x3_blocks, x4_count, x5_summary
-from pipeline.phases.exact.blocks import Borders
-from pipeline.phases.exact.ranks import Ranks, colour_count
+from pipeline.phases.exact.blocks import BLOCK_SIZES, BORDERS_NOTE, BlockSizes, Borders
+from pipeline.phases.exact.ranks import COLOUR_SIZES, COLOURS_NOTE, ColourSizes, Ranks
+from pipeline.phases.exact.x4_count_values import CountWithValues
+from pipeline.phases.p1a_degrees import DEGREES
 from pipeline.results.profile import Parameters
 from pipeline.settings import Scope, names_in
 from pipeline.storage.output import Output
 from tasks.base import takes
-from tasks.degrees import BinnedTask, Phase0Clean, Phase1aDegrees, Phase1cGatherBins
+from tasks.degrees import (
+    BinnedTask,
+    Phase0Clean,
+    Phase1aDegrees,
+    Phase1cGatherBins,
+    Phase1fVertexSums,
+)
 from tasks.phase import Needs
 
 
@@ -53,11 +62,20 @@ class Exact1RankFirstEnds(CountingTask):
     label = x1_rank_first.LABEL
 
     def needs(self) -> Needs:
-        return [Phase0Clean, Phase1aDegrees]
+        return [Phase0Clean, Phase1aDegrees, *self.if_values(Phase1fVertexSums)]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
-        ranks = Ranks.from_degrees(inputs)
-        return x1_rank_first.RankFirstEnds(ranks, colour_count(ranks.vertices))
+        colours = self._colours(inputs.rows(DEGREES))
+        return x1_rank_first.RankFirstEnds(
+            Ranks.from_degrees(inputs, colours), colours, self.values
+        )
+
+    def _colours(self, vertices: int) -> int:
+        """The ranks depend on this number, and must fit any later phase that is still stored."""
+        for kind in (Exact2RankSecondEnds, Exact3Blocks):
+            if later := Output.find(self.phase_task(kind).path):
+                return _stored_colours(StoredTables([later]), vertices)
+        return COLOUR_SIZES.count_for(vertices)
 
 
 class Exact2RankSecondEnds(CountingTask):
@@ -68,7 +86,8 @@ class Exact2RankSecondEnds(CountingTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
-        return x2_rank_second.RankSecondEnds(ranks, colour_count(ranks.vertices))
+        colours = _stored_colours(inputs, ranks.vertices)
+        return x2_rank_second.RankSecondEnds(ranks, colours, self.values)
 
 
 class Exact3Blocks(CountingTask):
@@ -78,18 +97,25 @@ class Exact3Blocks(CountingTask):
         return [Exact1RankFirstEnds, Exact2RankSecondEnds]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
-        return x3_blocks.Blocks(Borders(Ranks.stored(inputs)))
+        ranks = Ranks.stored(inputs)
+        colours = _stored_colours(inputs, ranks.vertices)
+        return x3_blocks.Blocks(Borders.balanced(ranks, BLOCK_SIZES), colours, self.values)
 
 
 class Exact4Count(CountingTask):
     label, is_binned = x4_count.LABEL, True
 
     def needs(self) -> Needs:
-        return [Phase1cGatherBins, Exact1RankFirstEnds, Exact3Blocks]
+        return [Phase1cGatherBins, Exact1RankFirstEnds, Exact3Blocks, *self.if_values(Phase0Clean)]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
-        ranks = Ranks.stored(inputs)
-        return x4_count.Count(ranks, Borders(ranks), held_memory=engine.task_memory * 2 // 5)
+        ranks, held_memory = Ranks.stored(inputs), engine.task_memory * 2 // 5
+        borders = _stored_borders(inputs, ranks)
+        if not self.values:
+            return x4_count.Count(ranks, borders, held_memory)
+        is_signed = inputs.counter(edge_values.NEGATIVE_EDGES) > 0
+        largest = edge_values.largest_weight(inputs)
+        return CountWithValues(ranks, borders, held_memory, self.values, is_signed, largest)
 
 
 @takes(Scope.INTERVALS)
@@ -97,7 +123,7 @@ class Exact5Summary(BinnedTask):
     label = x5_summary.LABEL
 
     def needs(self) -> Needs:
-        return [Phase0Clean, Phase1cGatherBins, Exact4Count]
+        return [Phase0Clean, Phase1cGatherBins, Exact4Count, *self.if_values(Phase1fVertexSums)]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         parameters = Parameters(
@@ -109,4 +135,14 @@ class Exact5Summary(BinnedTask):
             estimator=None,
             exact=True,
         )
-        return x5_summary.ExactSummary(parameters)
+        return x5_summary.ExactSummary(parameters, self.values)
+
+
+def _stored_colours(inputs: StoredTables, vertices: int) -> int:
+    return int(inputs.note(COLOURS_NOTE) or ColourSizes(256, 1 << 15, 1 << 19).count_for(vertices))
+
+
+def _stored_borders(inputs: StoredTables, ranks: Ranks) -> Borders:
+    if firsts := inputs.note(BORDERS_NOTE):
+        return Borders(firsts)
+    return Borders.balanced(ranks, BlockSizes(64, 1 << 14, 1 << 21, 4))

@@ -12,6 +12,8 @@ from pipeline.phases import (
     p2c_wedges,
     p3a_gather_hashes,
     p3b_closure,
+    p3c_gather_sides,
+    p3d_side_values,
     p4ab_end_degrees,
     p4c_summary,
 )
@@ -29,6 +31,7 @@ from tasks.degrees import (
     Phase1cGatherBins,
     Phase1dGatherLevels,
     Phase1eUpwardDegrees,
+    Phase1fVertexSums,
 )
 from tasks.phase import Needs, PhaseTask
 
@@ -142,6 +145,39 @@ class AfterClosureTask(AfterWedgesTask):
     def closure(self) -> type[PhaseTask]:
         return Phase3bClosureUnfiltered if self.skip_3a else Phase3bClosure
 
+    def side_values(self) -> type[PhaseTask]:
+        return Phase3dSideValuesUnfiltered if self.skip_3a else Phase3dSideValues
+
+
+class Phase3cGatherSides(AfterClosureTask):
+    label = p3c_gather_sides.LABEL
+
+    def needs(self) -> Needs:
+        return [self.closure()]
+
+    def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
+        return p3c_gather_sides.GatherSides(self.kinds)
+
+
+class Phase3dSideValues(AfterClosureTask):
+    label = p3d_side_values.LABEL
+
+    def needs(self) -> Needs:
+        return [Phase0Clean, Phase1fVertexSums, self.closure(), Phase3cGatherSides]
+
+    def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
+        return p3d_side_values.SideValues(self.kinds, self.values, filtered=True)
+
+
+class Phase3dSideValuesUnfiltered(AfterClosureTask):
+    label = p3d_side_values.UNFILTERED
+
+    def needs(self) -> Needs:
+        return [Phase0Clean, Phase1fVertexSums, self.closure()]
+
+    def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
+        return p3d_side_values.SideValues(self.kinds, self.values, filtered=False)
+
 
 class Phase4aFirstDegree(AfterClosureTask):
     label = p4ab_end_degrees.FIRST
@@ -175,7 +211,8 @@ class Phase4cSummary(AfterClosureTask):
     def needs(self) -> Needs:
         closed = self.closure() if self.skip_4ab else Phase4bSecondDegree
         upward = self.if_upward(Phase1eUpwardDegrees, Phase4aFirstDegree)
-        return [Phase0Clean, Phase1cGatherBins, Phase2aCentres, closed, *upward]
+        values = self.if_values(Phase1fVertexSums, self.side_values())
+        return [Phase0Clean, Phase1cGatherBins, Phase2aCentres, closed, *upward, *values]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         parameters = Parameters(
@@ -189,5 +226,9 @@ class Phase4cSummary(AfterClosureTask):
             upward_samples=self.planned_upward(inputs),
         )
         return p4c_summary.Summary(
-            self.plan(inputs), parameters, self.kinds, knows_ends=not self.skip_4ab
+            self.plan(inputs),
+            parameters,
+            self.kinds,
+            knows_ends=not self.skip_4ab,
+            values=self.values,
         )

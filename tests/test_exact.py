@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 import wedgeflow
-from pipeline.phases.exact import blocks, checking, ranks
+from pipeline.phases.exact import blocks, ranks, tallying
 from pipeline.phases.exact.x4_count import Count
+from tasks import exact
 from tests.graphs import Naive, complete, save, skewed
 
 
@@ -37,6 +38,15 @@ def check_against_networkx(edges, **options):
     return stored
 
 
+def in_small_pieces(monkeypatch, top_ranks):
+    monkeypatch.setattr(exact, "COLOUR_SIZES", ranks.COLOUR_SIZES._replace(most_vertices=500))
+    monkeypatch.setattr(exact, "BLOCK_SIZES", blocks.BLOCK_SIZES._replace(most_load=3000))
+    monkeypatch.setattr(tallying, "TOP_RANKS", top_ranks)
+    monkeypatch.setattr(
+        Count, "_held_groups", lambda self, edges: (range(b, b + 1) for b in range(len(edges)))
+    )
+
+
 @settings(max_examples=40)
 @given(st.data())
 def test_equals_networkx_vertex_by_vertex(data):
@@ -52,12 +62,7 @@ def test_equals_networkx_vertex_by_vertex(data):
 @pytest.mark.parametrize("stride", [1, -(2**33)])
 def test_a_graph_far_beyond_the_budget(monkeypatch, top_ranks, stride):
     """It has many colours and blocks, and each of the three ways of intersecting has its turn."""
-    monkeypatch.setattr(ranks, "MOST_VERTICES", 500)
-    monkeypatch.setattr(blocks, "MOST_LOAD", 3000)
-    monkeypatch.setattr(checking, "TOP_RANKS", top_ranks)
-    monkeypatch.setattr(
-        Count, "_helpings", lambda self, edges: (range(b, b + 1) for b in range(len(edges)))
-    )
+    in_small_pieces(monkeypatch, top_ranks)
     graph = np.vstack([skewed(6000, 15000), complete(60) * 7]) * stride
     assert check_against_networkx(graph.tolist(), omega=1.5) > 8
 
@@ -85,6 +90,18 @@ def test_a_phase_that_is_computed_again_fits_the_others(analyze, tmp_path):
     for lost in ("1a", "x1", "x4"):
         shutil.rmtree(next(tmp_path.glob(f"work/*/{lost}-*")))
     assert analyze(skewed(), exact=True, reducers=7).table("vertices").sort_by("vertex") == first
+
+
+@pytest.mark.parametrize("lost", ["x4", "x1 x4", "x2 x3 x4", "x1 x3 x4", "x1 x2 x4"])
+def test_stored_phases_outlast_a_change_of_the_tuning_constants(
+    analyze, tmp_path, monkeypatch, lost
+):
+    graph = skewed(3000, 15000)
+    first = analyze(graph, exact=True).table("vertices").sort_by("vertex")
+    in_small_pieces(monkeypatch, top_ranks=40)
+    for phase in [*lost.split(), "x5"]:
+        shutil.rmtree(next(tmp_path.glob(f"work/*/{phase}-*")))
+    assert analyze(graph, exact=True).table("vertices").sort_by("vertex") == first
 
 
 def test_vertices_come_back_under_their_names():

@@ -52,7 +52,7 @@ FIELDS = {
         clustering triangles""",
     "Result": """parameters input vertices edges wedges max_degree triangles global_clustering
         average_clustering average_clustering_degree2 bins triangle_statistics
-        isolated_vertices average_clustering_with_isolated""",
+        isolated_vertices average_clustering_with_isolated directed weighted""",
 }
 
 

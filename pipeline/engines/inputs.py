@@ -47,6 +47,11 @@ class StoredTables:
     def counter(self, name: str) -> int:
         return sum(output.manifest.counters.get(name, 0) for output in self._outputs)
 
+    def note(self, name: str) -> Any:
+        """What one of the phases has noted in its manifest; None if none has."""
+        noted = (output.manifest.notes for output in self._outputs)
+        return next((notes[name] for notes in noted if name in notes), None)
+
     def batches(self, table: str) -> Iterator[Batch]:
         return records.rebatched(b for split in self.parts(table) for b in self.read(split))
 

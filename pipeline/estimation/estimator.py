@@ -1,14 +1,21 @@
 """The figures of a profile, each a function f of a triangle that is summed over all triangles."""
 
+import math
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.estimation import weights
 from pipeline.estimation.sample import Sample, runs
-from pipeline.estimation.sums import Limits, Sums, Terms, whole_if_exact
-from pipeline.native import I64
+from pipeline.estimation.sums import Limits, Sums, Terms, half_width, whole_if_exact
+from pipeline.native import F64, I64
 from pipeline.results.profile import Estimate
+
+# Directions and weights give some thirty figures, many of them sums of few or very uneven terms,
+# whose estimated variance is often too low. Their intervals are made wider by this factor.
+_WIDENING = 1.15
 
 
 class Estimator:
@@ -30,37 +37,96 @@ class Estimator:
         self._unsampled_triangles = sample.wedges[self.unsampled].sum() / 3
         # The paper's estimator misses an empty bin's triangles, where upward samples find them.
         self._blends = (self.unsampled == sample.empty_bins) & ~sample.counted[sample.upward]
-        # The triangles that each row stands for, and the most that a missing row would have.
+        # The triangles that each row stands for, and the most that a missing row would have. For
+        # each bin, the same in closed wedges: all three corners of a triangle may lie in it.
         self.weights, self._step = self._paper / 3, self._paper_steps.max(initial=0) / 3
+        self.corner_steps = self._paper_steps
         if pooled:
             self.weights = weights.pooled_weights(sample)
-            self._step, self._bin_steps = weights.pooled_steps(sample, self._z)
+            self._step, self.corner_steps = weights.pooled_steps(sample, self._z)
 
-    def triangles(self) -> Estimate:
+    def triangles(self) -> Estimate | None:
         """f = 1."""
-        sample, sums = self._sample, self._whole_graph
-        terms = Terms(self._paper / 3, self._paper_steps.max(initial=0) / 3)
-        if self._pooled:
-            pooled = Terms(self.weights, self._step)
-            terms = sums.blend(pooled, terms, self._open_at_most, bool(self._blends.all()))
-        seen, most = sample.distinct.sum().round(), sample.wedges.sum() / 3
-        limits = Limits(seen, most, self._unsampled_triangles, sample.is_exact)
-        return whole_if_exact(sums.estimates(terms, limits, self._z)[0])
+        return self._count(np.ones(len(self._rows)), 1, math.inf, self._z)
 
-    def local_clustering_sum(self) -> Estimate:
+    def count(self, f: NDArray[Any], largest: int = 1, most: float = math.inf) -> Estimate | None:
+        """f is a whole number from 0 to `largest`, and its sum is known to be at most `most`."""
+        return self._count(f, largest, most, _WIDENING * self._z)
+
+    def _count(self, f: NDArray[Any], largest: int, most: float, z: float) -> Estimate | None:
+        sample = self._sample
+        if not sample.can_estimate:
+            return None
+        paper = Terms(self._paper / 3 * f, largest * self._paper_steps.max(initial=0) / 3)
+        terms = self._best(Terms(self.weights * f, largest * self._step), paper)
+        limits = Limits(
+            floor=(sample.distinct * f).sum().round(),
+            ceiling=min(float(most), largest * sample.wedges.sum() / 3),
+            unsampled=largest * self._unsampled_triangles,
+            exact=sample.is_exact,
+        )
+        return whole_if_exact(self._whole_graph.estimates(terms, limits, z)[0])
+
+    def proportion(self, is_counted: NDArray[np.bool_]) -> Estimate | None:
+        """The share of the triangles that are of some kind. None if no triangle was seen."""
+        if not (total := self.weights.sum()):
+            return None
+        share = float((self.weights * is_counted).sum() / total)
+        if self._sample.is_exact:
+            return Estimate.exactly(share)
+        # A ratio varies as its numerator does, less the part that follows from the denominator.
+        variance = self._whole_graph.variance(self.weights * (is_counted - share) / total)
+        step, unsampled = self._step / total, self._unsampled_triangles / total
+        below = half_width(variance, step * share, _WIDENING * self._z)[0] + unsampled
+        above = half_width(variance, step * (1 - share), _WIDENING * self._z)[0] + unsampled
+        return Estimate(share, float(max(0.0, share - below)), float(min(1.0, share + above)))
+
+    def local_clustering_sum(self) -> Estimate | None:
         """f = Σ over the corners of 1 / C(d, 2), which sums to Σ over the vertices of c_v."""
-        sample, sums = self._sample, self._whole_graph
-        shares = [2 / (d * (d - 1.0)) for d in sample.degrees]
-        least = np.maximum(2.0, sample.bins.borders)
-        largest_share = 2 / (least * (least - 1))
-        terms = Terms(self._paper * shares[0], (self._paper_steps * largest_share).max(initial=0))
-        if self._pooled:
-            step = (self._bin_steps * largest_share).max(initial=0)
-            pooled = Terms(self.weights * sum(shares), step)
-            terms = sums.blend(pooled, terms, self._open_at_most, bool(self._blends.all()))
+        return self._local_estimate(*self._local_terms(self._plain_parts), self._z)
+
+    def local_sum(self, parts: list[F64]) -> Estimate | None:
+        """The same for another local coefficient, given what a triangle adds at each corner.
+
+        A missing sample is taken to add what it would to the plain coefficient, scaled by the
+        ratio of the two sums; or as much as the largest sample, if that is more.
+        """
+        by_chance = ~self._sample.counted[self._sample.stratum]
+        pooled, paper = self._local_terms(parts)
+        plain = self._local_terms(self._plain_parts)[0 if self._pooled else 1].values.sum()
+        ratio = (pooled if self._pooled else paper).values.sum() / plain if plain else 1.0
+
+        def scaled(terms: Terms) -> Terms:
+            largest = terms.values[by_chance].max(initial=0)
+            return Terms(terms.values, max(ratio * terms.step_up, largest))
+
+        return self._local_estimate(scaled(pooled), scaled(paper), _WIDENING * self._z)
+
+    @property
+    def _plain_parts(self) -> list[F64]:
+        return [2 / (d * (d - 1.0)) for d in self._sample.degrees]
+
+    def _local_terms(self, parts: list[F64]) -> tuple[Terms, Terms]:
+        """Those of the pooled estimator, and those of the paper's, which uses only the centre."""
+        least = np.maximum(2.0, self._sample.bins.borders)
+        largest_part = 2 / (least * (least - 1))
+        pooled = Terms(self.weights * sum(parts), (self.corner_steps * largest_part).max(initial=0))
+        paper = Terms(self._paper * parts[0], (self._paper_steps * largest_part).max(initial=0))
+        return pooled, paper
+
+    def _local_estimate(self, pooled: Terms, paper: Terms, z: float) -> Estimate | None:
+        sample = self._sample
+        if not sample.can_estimate:
+            return None
         most = sample.vertices[sample.wedges > 0].sum()
         limits = Limits(0.0, most, sample.vertices[self.unsampled].sum(), sample.is_exact)
-        return sums.estimates(terms, limits, self._z)[0]
+        return self._whole_graph.estimates(self._best(pooled, paper), limits, z)[0]
+
+    def _best(self, pooled: Terms, paper: Terms) -> Terms:
+        """For one figure of the whole graph: the paper's terms if asked for, else the blend."""
+        if not self._pooled:
+            return paper
+        return self._whole_graph.blend(pooled, paper, self._open_at_most, bool(self._blends.all()))
 
     def by_bin(self) -> tuple[list[Estimate], list[Estimate] | None]:
         """Closed wedges (f = corners in the bin), and triangles (f = 1 if one is there)."""
@@ -76,7 +142,7 @@ class Estimator:
         def estimated(f: I64) -> list[Estimate]:
             terms = Terms(own * f / corners, self._paper_steps)
             if self._pooled:
-                pooled = Terms(self.weights[row] * f, self._bin_steps)
+                pooled = Terms(self.weights[row] * f, self.corner_steps)
                 terms = sums.blend(pooled, terms, self._open, self._blends)
             limits = Limits(sums.total(sample.distinct[row] * f).round(), sample.wedges, 0.0, exact)
             return [whole_if_exact(e) for e in sums.estimates(terms, limits, self._z)]

@@ -98,6 +98,11 @@ class Sample:
         return bool(self.counted[: self.upward].all() or self.counted[self.upward])
 
     @property
+    def can_estimate(self) -> bool:
+        """False if there are wedges, and chance drew none of them."""
+        return bool(self.drawn.any()) or self.is_exact
+
+    @property
     def empty_bins(self) -> NDArray[np.bool_]:
         """Those that have wedges, of which chance drew none."""
         return np.equal(self.rates[: self.upward], 0)

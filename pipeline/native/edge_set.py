@@ -14,13 +14,27 @@ _AHEAD = 16  # edges; a big set misses the cache, so slots are fetched this earl
 class EdgeSet:
     """Keeps the distinct edges as `first` and `second`; `second` is empty for one-word edges."""
 
-    def __init__(self, first: I64, second: I64 = records.NOTHING) -> None:
+    def __init__(
+        self, first: I64, second: I64 = records.NOTHING, places: I64 = records.NOTHING
+    ) -> None:
+        """If `places` is given, it receives the position of each of these edges in the set."""
         # A slot holds an edge's position + 1, or 0.
         self._slots = np.zeros(min(_SLOTS_PER_EDGE * len(first) + 1, 2**32), np.uint32)
         kept_first, kept_second = np.empty_like(first), np.empty_like(second)
         homes = self._homes(first, second)
-        count = _insert(first, second, homes, self._slots, kept_first, kept_second)
+        count = _insert(first, second, homes, self._slots, kept_first, kept_second, places)
         self.first, self.second = kept_first[:count], kept_second[:count]
+
+    @staticmethod
+    def with_places(first: I64, second: I64) -> tuple["EdgeSet", I64]:
+        """The set, and where each of the given edges stands in it."""
+        places = np.empty_like(first)
+        return EdgeSet(first, second, places), places
+
+    @property
+    def columns(self) -> list[I64]:
+        """`first`, and `second` if the edges have two words."""
+        return [self.first, self.second] if len(self.second) else [self.first]
 
     def positions(self, first: I64, second: I64) -> I64:
         """Where each of these edges stands in the set, or -1."""
@@ -59,7 +73,9 @@ def _find(slots: U32, home: int, first: I64, second: I64, v: int, w: int) -> np.
 
 
 @kernel
-def _insert(first: I64, second: I64, homes: U32, slots: U32, kept_v: I64, kept_w: I64) -> int:
+def _insert(
+    first: I64, second: I64, homes: U32, slots: U32, kept_v: I64, kept_w: I64, places: I64
+) -> int:
     count = 0
     for i in range(len(first)):
         prefetch(slots, homes[i + _AHEAD])
@@ -71,6 +87,8 @@ def _insert(first: I64, second: I64, homes: U32, slots: U32, kept_v: I64, kept_w
                 kept_w[count] = w
             count += 1
             slots[at] = count
+        if len(places):
+            places[i] = np.int64(slots[at]) - 1
     return count
 
 

@@ -18,7 +18,7 @@ for name in sys.argv[1:]:
 # What a sampled run needs after its first phase, in about that order.
 _LATER = (
     "phases.counting phases.p1d_gather_levels phases.p2a_centres phases.centre_filter "
-    "phases.p2c_wedges phases.p3a_gather_hashes native.id_filter estimation.sums "
+    "phases.p2c_wedges phases.edge_filter native.id_filter estimation.sums "
     "bins.triangle_classes"
 )
 

@@ -9,16 +9,20 @@ _IDS_PER_WORD = 3
 
 
 class IdFilter:
-    def __init__(self, capacity: int) -> None:
-        self._words = np.zeros(capacity // _IDS_PER_WORD + 1, np.int64)
+    def __init__(self, words: I64) -> None:
+        self.words = words
+
+    @staticmethod
+    def with_room(ids: int) -> "IdFilter":
+        return IdFilter(np.zeros(ids // _IDS_PER_WORD + 1, np.int64))
 
     def add(self, ids: I64) -> None:
-        _add(ids, self._words)
+        _add(ids, self.words)
 
     def places_in(self, ids: I64) -> I64:
         """Where in an array those ids stand that may have been added."""
         places = np.empty_like(ids)
-        return places[: _find(ids, self._words, places)]
+        return places[: _find(ids, self.words, places)]
 
 
 @inline

@@ -59,6 +59,13 @@ class Counting(Phase):
             yield v[:count], d[:count]
 
 
+def exact_dot(a: I64, b: I64) -> int:
+    """Σ a · b of counts, in Python's integers where 64 bits could overflow."""
+    if int(a.max(initial=0)) * int(b.max(initial=0)) * len(a) < 2**63:
+        return int(a @ b)
+    return sum(x * y for x, y in zip(a.tolist(), b.tolist(), strict=True))
+
+
 class _Combiner:
     """The in-mapper combiner. All of a job's mappers draw the same line between small and large."""
 

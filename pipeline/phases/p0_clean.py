@@ -4,7 +4,8 @@
     reduce  equal edges    →  one edge
             names of an id →  one name
 
-The paper assumes a clean edge list; real files are not.
+The paper assumes a clean edge list; real files are not. `p0_merge` extends this phase to keep
+directions and weights.
 """
 
 import dataclasses
@@ -14,6 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline import readers, records
 from pipeline.errors import WedgeflowError
@@ -22,6 +24,7 @@ from pipeline.native.edge_set import EdgeSet
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.readers.pairs import NAMES as NAME
+from pipeline.readers.pairs import Pairs
 from pipeline.readers.plans import Plan
 from pipeline.records import Batch
 
@@ -51,35 +54,44 @@ class Clean(Phase):
 
     def map(self, work: Work) -> Emitted:
         for pairs in readers.read(work.splits(), work.counters, self.salt, work.memory):
-            size = len(pairs.v)
-            narrow = np.empty(size, np.int64)
-            kept = _pack_narrow(pairs.v, pairs.w, narrow)
-            yield edges.NARROW, records.batch(edges.LAYOUTS[edges.NARROW], _trimmed(narrow, kept))
-            if kept < size:
-                v, w = np.empty(size, np.int64), np.empty(size, np.int64)
-                wide = _order_wide(pairs.v, pairs.w, v, w)
-                kept += wide
-                columns = _trimmed(v, wide), _trimmed(w, wide)
-                yield edges.WIDE, records.batch(edges.LAYOUTS[edges.WIDE], *columns)
+            if len(pairs.v):
+                yield from self.edge_records(pairs, work.counters)
             if pairs.names is not None:
                 yield NAMES, pairs.names.take(records.array(np.arange(pairs.names.num_rows)))
-            work.counters.update(records_in=size, records=size, self_loops=size - kept)
+            work.counters.update(records_in=len(pairs.v), records=len(pairs.v))
+
+    def edge_records(self, pairs: Pairs, counters: Counter[str]) -> Emitted:
+        """What is shuffled for a batch of records. It counts the self loops, which are not."""
+        size = len(pairs.v)
+        narrow = np.empty(size, np.int64)
+        kept = _pack_narrow(pairs.v, pairs.w, narrow)
+        yield edges.NARROW, records.batch(edges.LAYOUTS[edges.NARROW], trimmed(narrow, kept))
+        if kept < size:
+            v, w = np.empty(size, np.int64), np.empty(size, np.int64)
+            wide = _order_wide(pairs.v, pairs.w, v, w)
+            kept += wide
+            columns = trimmed(v, wide), trimmed(w, wide)
+            yield edges.WIDE, records.batch(edges.LAYOUTS[edges.WIDE], *columns)
+        counters["self_loops"] += size - kept
 
     def combine(self, table: str, batch: Batch) -> Batch:
         if table == NAMES:
             return _distinct_names(batch)
-        distinct = EdgeSet(*edges.words(batch))
-        return records.batch(batch.schema, *(distinct.first, distinct.second)[: batch.num_columns])
+        return records.batch(batch.schema, *EdgeSet(*edges.words(batch)).columns)
 
     def reduce(self, work: Work) -> Emitted:
         for table in edges.TABLES:
-            if batch := work.whole(table, edges.LAYOUTS[table]):
-                yield table, self.combine(table, batch)
+            yield from self.clean_edges(work, table)
         if batch := work.whole(NAMES, NAME):
             names = self.combine(NAMES, batch)
             ids = EdgeSet(records.column(names, "id")).first
             work.counters["name_collisions"] += names.num_rows - len(ids)
             yield NAMES, names
+
+    def clean_edges(self, work: Work, table: str) -> Emitted:
+        """A partition's narrow or wide edges, each once."""
+        if batch := work.whole(table, edges.LAYOUTS[table]):
+            yield table, self.combine(table, batch)
 
     def second_try(self, counters: Counter[str]) -> Phase | None:
         """Two names with one id (a chance of 3% among 10⁹ names): hash them all afresh."""
@@ -93,7 +105,7 @@ class Clean(Phase):
         return dataclasses.asdict(readers.conclude(self.plan, counters))
 
 
-def _trimmed(values: I64, length: int) -> I64:
+def trimmed(values: NDArray[Any], length: int) -> NDArray[Any]:
     """The first values, without keeping a mostly unused array alive."""
     return values[:length] if 2 * length > len(values) else values[:length].copy()
 

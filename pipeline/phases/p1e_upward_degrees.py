@@ -4,7 +4,6 @@ map     edge (v, w)       →  (the lower of the two, 1), summed in the mapper
 reduce  (v, {x₁, x₂, …})  →  (v, d⁺ = Σ x) if d⁺ ≥ 2;  the upward wedges p⁺ = Σ C(d⁺, 2)
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,7 +13,7 @@ from pipeline import records
 from pipeline.native import I64
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Label, Work
-from pipeline.phases.counting import COUNT, Counting
+from pipeline.phases.counting import COUNT, Counting, exact_dot
 from pipeline.phases.kinds import UPWARD
 from pipeline.phases.p1a_degrees import DEGREES
 from pipeline.phases.p1d_gather_levels import levels, lower_ends
@@ -37,12 +36,5 @@ class UpwardDegrees(Counting):
         for v, d in self.totals(work):
             centres = np.flatnonzero(d > 1)
             v, d = v[centres], d[centres]
-            work.counters[UPWARD_WEDGES] += _wedges(d)
+            work.counters[UPWARD_WEDGES] += exact_dot(d, d - 1) // 2
             yield UPWARD_DEGREES, records.batch(COUNT, v, d)
-
-
-def _wedges(d: I64) -> int:
-    """Σ C(d, 2), in Python's integers where 64 bits could overflow."""
-    if int(d.max(initial=0)) ** 2 * len(d) < 2**63:
-        return int(d @ d - d.sum()) // 2
-    return sum(math.comb(degree, 2) for degree in d.tolist())

@@ -19,7 +19,7 @@ from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.kinds import Kinds
 from pipeline.phases.p2c_wedges import WEDGE, WEDGES
-from pipeline.phases.p3a_gather_hashes import ClosureFilter
+from pipeline.phases.p3a_gather_hashes import closure_filter
 
 LABEL = Label("3b", "check closure", order=32, version=1)
 UNFILTERED = dataclasses.replace(LABEL, purpose="check closure, without 3a")
@@ -49,9 +49,13 @@ class Closure(Phase):
     def map(self, work: Work) -> Emitted:
         for table in self._tables:
             yield from ((table, batch) for batch in work.batches(table))
-        select = ClosureFilter(work.inputs).select if self.filtered else edges.unpacked
+        closing = closure_filter(work.inputs) if self.filtered else None
         for first, second in edges.scan(work):
-            yield edges.WIDE, records.batch(edges.LAYOUTS[edges.WIDE], *select(first, second))
+            if closing:
+                places = closing.places_in(first, second)
+                first, second = first[places], second[places] if len(second) else second
+            ends = edges.unpacked(first, second)
+            yield edges.WIDE, records.batch(edges.LAYOUTS[edges.WIDE], *ends)
 
     def reduce(self, work: Work) -> Emitted:
         samples = [work.whole(table, WEDGE) for table in self._tables]

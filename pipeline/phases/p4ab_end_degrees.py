@@ -60,7 +60,7 @@ class EndDegrees(Phase):
             yield from ((table, batch) for batch in work.batches(table))
         needed = [(table, f"v{self.end}") for table in self._tables]
         needed += [(UPWARD.table(CLOSED), "v0")] * self._finds_centres
-        wanted = IdFilter(sum(work.inputs.rows(table) for table, _ in needed))
+        wanted = IdFilter.with_room(sum(work.inputs.rows(table) for table, _ in needed))
         for table, corner in needed:
             for batch in work.inputs.batches(table):
                 wanted.add(records.column(batch, corner))

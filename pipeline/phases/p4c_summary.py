@@ -4,6 +4,8 @@ For each bin, q₀ counts the open samples and qᵢ the closed ones with i corne
 paper's estimates are c = (q₁ + q₂ + q₃) / Σq and t = p · (q₁ + q₂/2 + q₃/3) / Σq. `estimation`
 computes those or the pooled ones, which take in the upward samples too, with intervals. A bin of
 which no sample can tell has no estimate.
+
+`sampled_values` adds the figures of directions and weights.
 """
 
 from dataclasses import dataclass
@@ -20,15 +22,16 @@ from pipeline.estimation.sample import Drawn, Sample
 from pipeline.native.id_table import IdTable
 from pipeline.phases import p4ab_end_degrees, summarising
 from pipeline.phases.base import Emitted, Label, Phase, Work
+from pipeline.phases.edge_values import EdgeValues
 from pipeline.phases.kinds import BY_BIN, UPWARD, Kind, Kinds
 from pipeline.phases.p1a_degrees import DEGREE
 from pipeline.phases.p2a_centres import CENTRE, CENTRES
+from pipeline.phases.sampled_values import SampledValues, triangle_fields
 from pipeline.results.profile import Parameters, TriangleStatistics
 
 LABEL = Label("4c", "summarise", order=43, version=1)
 
 TRIANGLES = "triangles"
-TRIANGLE = p4ab_end_degrees.LAYOUTS[2].append(pa.field("weight", pa.float64()))
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Summary(Phase):
     parameters: Parameters
     kinds: Kinds
     knows_ends: bool  # False when 4a and 4b are skipped
+    values: EdgeValues
 
     gathers = True
 
@@ -64,21 +68,33 @@ class Summary(Phase):
         upward = self._drawn(work, UPWARD) if UPWARD in self.kinds else None
         sample = Sample(self.plan, self._drawn(work, BY_BIN), upward)
         estimator = Estimator(sample, parameters.estimator == "pooled", parameters.confidence)
-        defined = sample.drawn.any() or sample.is_exact
-        yield (
-            summarising.SUMMARY,
-            summarising.summary(
-                work.inputs,
-                parameters,
-                estimator.triangles() if defined else None,
-                estimator.local_clustering_sum() if defined else None,
-                _findings(sample, estimator, parameters.confidence),
-                _statistics(sample, estimator) if self.knows_ends else None,
-            ),
+        directed = weighted = None
+        columns = [*sample.corners, *sample.degrees, estimator.weights]
+        if self.values:
+            sampled = SampledValues(work.inputs, self.values, sample, estimator)
+            directed = sampled.directed(parameters) if self.values.directed else None
+            weighted = sampled.weighted() if self.values.weighted else None
+            columns += sampled.triangle_columns()
+        summary = summarising.summary(
+            work.inputs,
+            parameters,
+            estimator.triangles(),
+            estimator.local_clustering_sum(),
+            _findings(sample, estimator, parameters.confidence),
+            _statistics(sample, estimator) if self.knows_ends else None,
+            directed,
+            weighted,
         )
+        yield summarising.SUMMARY, summary
         if self.knows_ends:
-            columns = *sample.corners, *sample.degrees, estimator.weights
-            yield TRIANGLES, records.batch(TRIANGLE, *(c[estimator.weights > 0] for c in columns))
+            kept = (column[estimator.weights > 0] for column in columns)
+            yield TRIANGLES, records.batch(triangle_layout(self.values), *kept)
+
+
+def triangle_layout(values: EdgeValues) -> pa.Schema:
+    """That of TRIANGLES. `weight` is the number of triangles that a row stands for."""
+    names = p4ab_end_degrees.LAYOUTS[2].names
+    return records.schema(*names, weight=records.FLOAT, **triangle_fields(values))
 
 
 def _findings(

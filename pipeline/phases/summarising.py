@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pipeline import documents, records
-from pipeline.phases import edges
+from pipeline.phases import edge_values, edges
 from pipeline.phases.base import Inputs
 from pipeline.phases.p1c_gather_bins import degree_bins
 from pipeline.records import Batch
 from pipeline.results.profile import (
     FORMAT,
     Bin,
+    Directed,
     Estimate,
     InputCounts,
     Parameters,
     Profile,
     TriangleStatistics,
+    Weighted,
 )
 
 SUMMARY = "summary"
@@ -38,10 +40,13 @@ def summary(
     local_clustering_sum: Estimate | None,
     findings: Sequence[BinFindings],
     statistics: TriangleStatistics | None,
+    directed: Directed | None = None,
+    weighted: Weighted | None = None,
 ) -> Batch:
     """The SUMMARY table. `inputs` include phases 0 and 1c; `findings` follow the bins of 1c."""
     theta, edge_count = degree_bins(inputs), edges.count(inputs)
     read, loops = inputs.counter("records"), inputs.counter("self_loops")
+    duplicates = read - loops - edge_count - inputs.counter(edge_values.DROPPED_PAIRS)
     bins = []
     for b, found in zip(theta.bins, findings, strict=True):
         q1, q2, q3 = found.by_corners
@@ -54,24 +59,26 @@ def summary(
                 q2=q2,
                 q3=q3,
                 hoeffding_error=found.hoeffding_error if b.wedges else None,
-                clustering=_share(found.closed_wedges, b.wedges),
+                clustering=share_of(found.closed_wedges, b.wedges),
                 triangles=found.triangles,
             )
         )
     centres = sum(b.vertices for b in theta.bins if b.wedges)
     profile = Profile(
         parameters,
-        InputCounts(read, loops, read - loops - edge_count, inputs.counter("skipped_lines")),
+        InputCounts(read, loops, duplicates, inputs.counter("skipped_lines")),
         vertices=theta.vertices,
         edges=edge_count,
         wedges=theta.wedges,
         max_degree=theta.max_degree,
         triangles=triangles,
-        global_clustering=_share(triangles, theta.wedges, times=3),
-        average_clustering=_share(local_clustering_sum, theta.vertices),
-        average_clustering_degree2=_share(local_clustering_sum, centres),
+        global_clustering=share_of(triangles, theta.wedges, times=3),
+        average_clustering=share_of(local_clustering_sum, theta.vertices),
+        average_clustering_degree2=share_of(local_clustering_sum, centres),
         bins=tuple(bins),
         triangle_statistics=statistics,
+        directed=directed,
+        weighted=weighted,
     )
     return records.from_text(profile.to_json())
 
@@ -82,7 +89,7 @@ def profile_of(inputs: Inputs) -> Profile:
     )
 
 
-def _share(part: Estimate | None, whole: int, times: int = 1) -> Estimate | None:
+def share_of(part: Estimate | None, whole: int, times: int = 1) -> Estimate | None:
     if part is None or not whole:
         return None
     return Estimate(*(min(1.0, times * x / whole) for x in (part.value, part.low, part.high)))

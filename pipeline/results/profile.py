@@ -1,6 +1,7 @@
 """What a run found, as `summary.json` stores it. docs/outputs.md describes every field."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -8,7 +9,7 @@ from typing import Self
 from pipeline import documents
 from pipeline.results.loading import load
 
-FORMAT = 2
+FORMAT = 3
 PAGE, PLOT_DIRECTORY = "report.html", "figures"
 # Every results directory has these, written in this order: run.json marks the set as whole.
 ALWAYS_WRITTEN = ("bins.csv", "summary.json", "run.json")
@@ -59,7 +60,11 @@ class Parameters:
 
 @dataclass(frozen=True)
 class InputCounts:
-    """records = edges + self_loops + duplicates. Skipped lines are not records."""
+    """records = edges + self_loops + duplicates, unless weights have dropped some edges.
+
+    A duplicate joins the same two vertices as another record, in either direction. Skipped lines
+    are not records.
+    """
 
     records: int
     self_loops: int
@@ -118,6 +123,50 @@ class TriangleStatistics:
 
 
 @dataclass(frozen=True)
+class DirectedBin:
+    """The vertices whose in-degree lies in one range, and those whose out-degree does."""
+
+    bin: int  # 0 for the degree 0
+    min_degree: int
+    max_degree: int
+    vertices_by_in_degree: int
+    vertices_by_out_degree: int
+
+
+@dataclass(frozen=True)
+class Directed:
+    """The figures of --directed. A mutual pair is two arcs."""
+
+    arcs: int
+    mutual_pairs: int
+    reciprocity: float | None
+    average_clustering: Estimate | None  # Fagiolo's; degree-1 vertices count as 0
+    cycles: Estimate | None  # directed cycles of length 3
+    triads: dict[str, Estimate | None] = dataclasses.field(hash=False)  # "003" to "300"
+    closure: dict[str, Estimate | None] = dataclasses.field(hash=False)  # "021D" to "201"
+    bins: tuple[DirectedBin, ...]
+    repeated_arcs: int  # the records that were merged into another of the same arc
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """The figures of --weight. In the two averages, degree-1 vertices count as 0."""
+
+    total_weight: float
+    onnela: Estimate | None
+    barrat: Estimate | None
+    # If any weight is negative: the triangles with 0, 1, 2 and 3 negative edges, and the share of
+    # those with 0 or 2.
+    signs: tuple[Estimate, ...] | None
+    balance: Estimate | None
+    negative_edges: int
+    # The edges, or under --directed the arcs, that were dropped for their merged weight.
+    zero_weights: int
+    below_min_weight: int
+    onnela_is_doubtful: bool  # a few heavy triangles may have escaped the sample
+
+
+@dataclass(frozen=True)
 class Profile:
     """The clustering profile of a graph. What is undefined is None."""
 
@@ -136,6 +185,8 @@ class Profile:
     # Where the input declares its vertices: those without an edge, and the mean with them as 0.
     isolated_vertices: int | None = None
     average_clustering_with_isolated: Estimate | None = None
+    directed: Directed | None = None
+    weighted: Weighted | None = None
 
     def __eq__(self, other: object) -> bool:
         """By the figures alone, so that it holds for subclasses too."""
@@ -163,4 +214,18 @@ def with_isolated(profile: Profile, declared_vertices: int | None) -> Profile:
         profile,
         isolated_vertices=declared_vertices - profile.vertices,
         average_clustering_with_isolated=average if declared_vertices else None,
+        directed=profile.directed
+        and _among_more_vertices(profile.directed, profile.vertices, declared_vertices),
     )
+
+
+def _among_more_vertices(directed: Directed, before: int, after: int) -> Directed:
+    """An isolated vertex lies only in triads that have at most one joined pair."""
+    isolated, one_way = after - before, directed.arcs - 2 * directed.mutual_pairs
+    added = {"012": isolated * one_way, "102": isolated * directed.mutual_pairs}
+    added["003"] = math.comb(after, 3) - math.comb(before, 3) - sum(added.values())
+    triads = dict(directed.triads)
+    for name, more in added.items():
+        if count := triads[name]:
+            triads[name] = Estimate(count.value + more, count.low + more, count.high + more)
+    return dataclasses.replace(directed, triads=triads)

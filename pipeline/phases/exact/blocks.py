@@ -1,5 +1,6 @@
 """Blocks: ranges of ranks, each with its vertices' higher neighbours as sorted lists."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,27 +12,45 @@ from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact.ranks import Ranks
 from pipeline.records import Batch
 
+BORDERS_NOTE = "borders"  # in the manifest of x3
+
 _WORDS = records.schema("word")
-# A block's degrees add up to about so many, which bounds its edges. A vertex counts as 4 at least.
-_USUAL_BLOCKS, _LEAST_LOAD, MOST_LOAD, _VERTEX_LOAD = 64, 1 << 14, 1 << 21, 4
 _GUIDE_BITS = 14
+
+
+class BlockSizes(NamedTuple):
+    """A block's load is the sum of its vertices' degrees, which bounds its edges."""
+
+    usual_count: int  # of blocks, unless their load would then lie outside the next two
+    least_load: int
+    most_load: int
+    least_vertex_load: int  # a vertex of a lower degree counts as this much
+
+
+BLOCK_SIZES = BlockSizes(usual_count=64, least_load=1 << 14, most_load=1 << 21, least_vertex_load=4)
 
 
 class Borders:
     """Block b has the ranks from `firsts[b]` to below `firsts[b + 1]`."""
 
-    def __init__(self, ranks: Ranks) -> None:
+    def __init__(self, firsts: Sequence[int]) -> None:
+        self.firsts = np.array(firsts, np.int64)
+        # The guide has the block of every 2^shift-th rank, from which a search is short.
+        self._shift = max(0, int(firsts[-1]).bit_length() - _GUIDE_BITS)
+        guided = np.arange(1 << _GUIDE_BITS) << self._shift
+        self._guide = self.firsts.searchsorted(guided, "right") - 1
+
+    @staticmethod
+    def balanced(ranks: Ranks, sizes: BlockSizes) -> "Borders":
+        """Blocks of about equal load."""
         degrees, starts = ranks.by_degree()
-        loads = np.append(0, np.cumsum(np.diff(starts) * degrees.clip(_VERTEX_LOAD)))
-        step = min(max(int(loads[-1]) // _USUAL_BLOCKS, _LEAST_LOAD), MOST_LOAD)
+        vertex_loads = degrees.clip(sizes.least_vertex_load)
+        loads = np.append(0, np.cumsum(np.diff(starts) * vertex_loads))
+        step = min(max(int(loads[-1]) // sizes.usual_count, sizes.least_load), sizes.most_load)
         cuts = np.arange(0, loads[-1], step)
         run = loads.searchsorted(cuts, "right") - 1
-        firsts = starts[run] + (cuts - loads[run]) // degrees.clip(_VERTEX_LOAD)[run]
-        self.firsts = np.unique([0, *firsts, max(1, ranks.vertices)])
-        self._shift = max(0, ranks.vertices.bit_length() - _GUIDE_BITS)
-        self._guide = (
-            self.firsts.searchsorted(np.arange(1 << _GUIDE_BITS) << self._shift, "right") - 1
-        )
+        firsts = starts[run] + (cuts - loads[run]) // vertex_loads[run]
+        return Borders(np.unique([0, *firsts, max(1, ranks.vertices)]).tolist())
 
     def __len__(self) -> int:
         return len(self.firsts) - 1

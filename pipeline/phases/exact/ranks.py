@@ -1,10 +1,11 @@
 """The ranks 0 to n − 1, which order the vertices by degree, then by colour, then by id.
 
-A colour is a share of the vertices, chosen by a hash, that is small enough for one reducer to sort
+A colour is a part of the vertices, chosen by a hash, that is small enough for one reducer to sort
 and look up. Knowing how many vertices each degree has in each colour, it can rank its own alone.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,22 @@ IDS = records.schema("v")  # of one colour, in the order of their ranks
 RUNS = "runs"
 RUN = records.schema("d", "colour", "first", "count")  # of consecutive ranks
 
+COLOURS_NOTE = "colours"  # their number, in the manifests of x1 to x3
+
 _SALT = 0xC0104
-_USUAL_COLOURS, _FEWEST_VERTICES, MOST_VERTICES = 256, 1 << 15, 1 << 19  # the last two, of a colour
+
+
+class ColourSizes(NamedTuple):
+    usual_count: int  # of colours, unless their vertices would then lie outside the next two
+    fewest_vertices: int
+    most_vertices: int
+
+    def count_for(self, vertices: int) -> int:
+        each = min(max(vertices // self.usual_count, self.fewest_vertices), self.most_vertices)
+        return vertices // each + 1
+
+
+COLOUR_SIZES = ColourSizes(usual_count=256, fewest_vertices=1 << 15, most_vertices=1 << 19)
 
 
 @dataclass(frozen=True)
@@ -35,13 +50,13 @@ class Ranks:
     counts: I64
 
     @staticmethod
-    def from_degrees(inputs: Inputs) -> "Ranks":
-        """One pass over the output of phase 1a."""
-        if (vertices := inputs.rows(DEGREES)) >= 2**32:
+    def from_degrees(inputs: Inputs, count: int) -> "Ranks":
+        """One pass over the output of phase 1a. `count` is the number of colours."""
+        if inputs.rows(DEGREES) >= 2**32:
             raise InputError(
                 "--exact counts graphs of up to 2³² vertices. Use --precision instead."
             )
-        count, sizes = colour_count(vertices), IdTable(0)
+        sizes = IdTable(0)
         for batch in inputs.batches(DEGREES):
             v, d = records.columns(batch)
             if sizes.room < len(v):
@@ -81,12 +96,13 @@ class Ranks:
         return degrees, np.append(self.firsts[places], self.vertices)
 
 
-def colour_count(vertices: int) -> int:
-    return vertices // min(max(vertices // _USUAL_COLOURS, _FEWEST_VERTICES), MOST_VERTICES) + 1
-
-
 def ids_table(colour: int) -> str:
     return f"ids_{colour}"
+
+
+def sums_table(colour: int) -> str:
+    """The colour's rows from phase 1f, in the order of their ranks."""
+    return f"sums_{colour}"
 
 
 def colours_of(words: I64, count: int, half: int | None = None) -> U32:

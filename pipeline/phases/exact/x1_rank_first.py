@@ -3,23 +3,28 @@
     map     (v, d), edge (v, w)  →  themselves, under v's colour
     reduce  the colour's ids in the order of their ranks;  edge  →  (v's rank + 1, w)
 
-An edge at a leaf is dropped. Any other stays one word if it was one.
+An edge at a leaf is dropped. Any other stays one word if it was one. Under --directed or
+--weight the edges keep their values, and the sums from phase 1f are put in the order of the ranks.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pipeline import records
 from pipeline.native import I64, U32
-from pipeline.native.id_table import IdTable
+from pipeline.native.id_table import IdTable, places_among
 from pipeline.native.sorting import sorted_words
-from pipeline.phases import edges
+from pipeline.phases import edges, p1f_vertex_sums
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
+from pipeline.phases.edge_values import EdgeValues
 from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact import ranks
 from pipeline.phases.p1a_degrees import DEGREE, DEGREES
+from pipeline.phases.p1f_vertex_sums import VERTEX_SUMS
 from pipeline.records import Batch
 
 LABEL = Label("x1", "rank the first ends", order=51, version=2)
@@ -31,9 +36,11 @@ HALF_RANKED = {table: f"half_ranked_{table}" for table in edges.TABLES}
 class RankFirstEnds(Phase):
     ranks: ranks.Ranks
     colours: int
+    values: EdgeValues
 
     def scans(self) -> tuple[str, ...]:
-        return (DEGREES, *edges.TABLES)
+        of_vertices = (DEGREES, VERTEX_SUMS) if self.values else (DEGREES,)
+        return (*of_vertices, *map(self.values.table, edges.TABLES))
 
     def routes(self) -> Mapping[str, Route]:
         return dict.fromkeys(self.scans(), Route())
@@ -42,28 +49,34 @@ class RankFirstEnds(Phase):
         return self.colours
 
     def homes(self, table: str, batch: Batch) -> U32:
-        half = 1 if table == edges.NARROW else None
+        half = 1 if table == self.values.table(edges.NARROW) else None
         return ranks.colours_of(records.column(batch, 0), self.colours, half)
 
     def map(self, work: Work) -> Emitted:
         return ((table, batch) for table in self.scans() for batch in work.batches(table))
 
     def reduce(self, work: Work) -> Emitted:
-        ids, own = (
-            _by_degree(*records.columns(work.whole(DEGREES, DEGREE))),
-            self.ranks.within(work.partition),
-        )
+        ids = _by_degree(*records.columns(work.whole(DEGREES, DEGREE)))
+        own = self.ranks.within(work.partition)
         yield ranks.ids_table(work.partition), records.batch(ranks.IDS, ids)
         yield ranks.RUNS, records.batch(ranks.RUN, *vars(own).values())
+        if self.values:
+            sums = work.whole(VERTEX_SUMS, p1f_vertex_sums.layout(self.values))
+            order = places_among(records.column(sums, "v"), ids)
+            yield ranks.sums_table(work.partition), records.rows_at(sums, order)
         rank_of = rank_table(ids, own)
         for table in edges.TABLES:
-            for batch in work.batches(table):
+            for batch in work.batches(self.values.table(table)):
                 v, w = edges.unpacked(*edges.words(batch))
-                rank = rank_of.get(v)
+                rank, values = rank_of.get(v), self.values.columns(batch)
                 if own.leaves:
-                    rank, w = rank[rank > 0], w[rank > 0]
-                columns = [rank << 32 | w & LOW_HALF] if table == edges.NARROW else [rank, w]
-                yield HALF_RANKED[table], records.batch(batch.schema, *columns)
+                    is_kept = rank > 0
+                    rank, w, *values = (column[is_kept] for column in (rank, w, *values))
+                ends = [rank << 32 | w & LOW_HALF] if table == edges.NARROW else [rank, w]
+                yield HALF_RANKED[table], records.batch(batch.schema, *ends, *values)
+
+    def conclude(self, counters: Counter[str]) -> dict[str, Any]:
+        return {ranks.COLOURS_NOTE: self.colours}
 
 
 def rank_table(ids: I64, own: ranks.Ranks) -> IdTable:

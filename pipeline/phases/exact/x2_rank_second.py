@@ -2,17 +2,23 @@
 
 map     (v's rank + 1, w)  →  itself, under w's colour
 reduce  (lower rank, higher rank) as one word, unless w is a leaf
+
+An edge keeps its values, and its arcs are then seen from the lower rank.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from pipeline import records
 from pipeline.native import I64, U32, kernel
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
+from pipeline.phases.edge_values import EdgeValues
 from pipeline.phases.exact import ranks
 from pipeline.phases.exact.x1_rank_first import HALF_RANKED, rank_table
 from pipeline.records import Batch
@@ -20,13 +26,17 @@ from pipeline.records import Batch
 LABEL = Label("x2", "rank the second ends", order=52, version=2)
 
 ORIENTED = "oriented"
-ORIENTED_EDGE = records.schema("pair")
+
+
+def oriented_layout(values: EdgeValues) -> pa.Schema:
+    return records.schema("pair", **values.fields)
 
 
 @dataclass(frozen=True)
 class RankSecondEnds(Phase):
     ranks: ranks.Ranks
     colours: int
+    values: EdgeValues
 
     def scans(self) -> tuple[str, ...]:
         return tuple(HALF_RANKED.values())
@@ -38,8 +48,10 @@ class RankSecondEnds(Phase):
         return self.colours
 
     def homes(self, table: str, batch: Batch) -> U32:
-        half = 0 if table == HALF_RANKED[edges.NARROW] else None
-        return ranks.colours_of(records.columns(batch)[-1], self.colours, half)
+        first, second = edges.words(batch)
+        if table == HALF_RANKED[edges.NARROW]:
+            return ranks.colours_of(first, self.colours, half=0)
+        return ranks.colours_of(second, self.colours)
 
     def map(self, work: Work) -> Emitted:
         return ((table, batch) for table in self.scans() for batch in work.batches(table))
@@ -49,10 +61,16 @@ class RankSecondEnds(Phase):
         rank_of = rank_table(ids, self.ranks.within(work.partition))
         for table in self.scans():
             for batch in work.batches(table):
-                first, w = edges.unpacked(*edges.words(batch))
-                pairs = np.empty_like(w)
-                count = _orient(first, rank_of.get(w), pairs)
-                yield ORIENTED, records.batch(ORIENTED_EDGE, pairs[:count])
+                v_rank, w = edges.unpacked(*edges.words(batch))
+                w_rank, pairs = rank_of.get(w), np.empty_like(w)
+                columns = [pairs[: _orient(v_rank, w_rank, pairs)]]
+                if self.values:
+                    is_kept = w_rank > 0
+                    columns += [c[is_kept] for c in self.values.turned(batch, v_rank > w_rank)]
+                yield ORIENTED, records.batch(oriented_layout(self.values), *columns)
+
+    def conclude(self, counters: Counter[str]) -> dict[str, Any]:
+        return {ranks.COLOURS_NOTE: self.colours}
 
 
 @kernel

@@ -2,19 +2,25 @@
 
 map     (lower rank, higher rank)  →  itself, under the block of the lower
 reduce  the block's lists of higher neighbours, and its numbers of edges and of wedges to check
+
+The values of the edges are stored beside the lists, in the same order. The manifest keeps the
+borders of the blocks, without which they cannot be read.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pipeline import records
 from pipeline.native import U32
-from pipeline.native.sorting import sorted_words
+from pipeline.native.sorting import sorted_with_order, sorted_words
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
-from pipeline.phases.exact import blocks
-from pipeline.phases.exact.x2_rank_second import ORIENTED, ORIENTED_EDGE
+from pipeline.phases.edge_values import EdgeValues
+from pipeline.phases.exact import blocks, ranks, sides
+from pipeline.phases.exact.x2_rank_second import ORIENTED, oriented_layout
 from pipeline.records import Batch
 
 LABEL = Label("x3", "sort the blocks", order=53, version=2)
@@ -26,6 +32,8 @@ SIZE = records.schema("block", "edges", "wedges")
 @dataclass(frozen=True)
 class Blocks(Phase):
     borders: blocks.Borders
+    colours: int  # by which the ranks were given
+    values: EdgeValues
 
     def scans(self) -> tuple[str, ...]:
         return (ORIENTED,)
@@ -43,9 +51,22 @@ class Blocks(Phase):
         return ((ORIENTED, batch) for batch in work.batches(ORIENTED))
 
     def reduce(self, work: Work) -> Emitted:
-        pairs = records.column(work.whole(ORIENTED, ORIENTED_EDGE), 0)
-        rows = blocks.Rows.of(self.borders.ranks(work.partition), sorted_words(pairs))
+        received = work.whole(ORIENTED, oriented_layout(self.values))
+        pairs = records.column(received, "pair")
+        if self.values:
+            pairs, order = sorted_with_order(pairs)
+            in_order = records.rows_at(received.remove_column(0), order)
+            yield (
+                sides.table(work.partition),
+                sides.Sides.of(in_order, self.values).batch(self.values),
+            )
+        else:
+            pairs = sorted_words(pairs)
+        rows = blocks.Rows.of(self.borders.ranks(work.partition), pairs)
         yield blocks.table(work.partition), rows.batch()
         upward = np.diff(rows.starts).astype(np.int64)
         sizes = work.partition, len(pairs), (upward @ upward - len(pairs)) // 2
         yield SIZES, records.batch(SIZE, *np.array([sizes]).T)
+
+    def conclude(self, counters: Counter[str]) -> dict[str, Any]:
+        return {blocks.BORDERS_NOTE: self.borders.firsts.tolist(), ranks.COLOURS_NOTE: self.colours}

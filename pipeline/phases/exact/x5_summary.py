@@ -10,7 +10,8 @@ from pipeline import records
 from pipeline.bins import triangle_classes
 from pipeline.phases import summarising
 from pipeline.phases.base import Emitted, Label, Phase, Work
-from pipeline.phases.exact import checking
+from pipeline.phases.edge_values import EdgeValues
+from pipeline.phases.exact import exact_values, tallying
 from pipeline.phases.exact import x4_count as x4
 from pipeline.phases.p1c_gather_bins import degree_bins
 from pipeline.results.profile import Estimate, Parameters
@@ -21,6 +22,7 @@ LABEL = Label("x5", "summarise", order=55, version=1)
 @dataclass(frozen=True)
 class ExactSummary(Phase):
     parameters: Parameters
+    values: EdgeValues
 
     gathers = True
 
@@ -31,7 +33,7 @@ class ExactSummary(Phase):
         theta = degree_bins(work.inputs)
         by_degree: Counter[int] = Counter()  # closed wedges
         for batch in work.batches(x4.VERTICES):
-            _, d, triangles = records.columns(batch)
+            d, triangles = records.column(batch, "d"), records.column(batch, "triangles")
             starts = np.flatnonzero(np.diff(d, prepend=0))  # of the runs of one degree
             for degree, n in zip(
                 d[starts].tolist(), np.add.reduceat(triangles, starts).tolist(), strict=True
@@ -49,20 +51,26 @@ class ExactSummary(Phase):
 
         findings = []
         for b, degree_bin in enumerate(theta.bins):
-            three = tallies[checking.ALL_THREE][b]
-            two = tallies[checking.U_AND_V][b] + tallies[checking.V_AND_W][b] - 2 * three
+            three = tallies[tallying.ALL_THREE][b]
+            two = tallies[tallying.U_AND_V][b] + tallies[tallying.V_AND_W][b] - 2 * three
             one = closed[b] - 2 * two - 3 * three
             p, q = degree_bin.wedges, (one, 2 * two, 3 * three)
             counts = Estimate.exactly(closed[b]), Estimate.exactly(one + two + three)
             findings.append(summarising.BinFindings(p, p - closed[b], q, 0.0, *counts))
         pairs, ratios = (
             {code: Estimate.exactly(n) for code, n in tallies[kind].items()}
-            for kind in (checking.DEGREE_PAIR, checking.DEGREE_RATIO)
+            for kind in (tallying.DEGREE_PAIR, tallying.DEGREE_RATIO)
         )
         total = Estimate.exactly(closed.total() // 3)
         local = Estimate.exactly(math.fsum(n / math.comb(d, 2) for d, n in by_degree.items()))
         statistics = triangle_classes.statistics(pairs, ratios)
+        directed = weighted = None
+        by_code = tallies[tallying.EDGE_FLAGS]
+        if self.values.directed:
+            directed = exact_values.directed(work.inputs, self.values, self.parameters, by_code)
+        if self.values.weighted:
+            weighted = exact_values.weighted(work.inputs, self.values, by_code)
         summary = summarising.summary(
-            work.inputs, self.parameters, total, local, findings, statistics
+            work.inputs, self.parameters, total, local, findings, statistics, directed, weighted
         )
         yield summarising.SUMMARY, summary

@@ -1,0 +1,71 @@
+"""The local clustering coefficients of directed and of weighted graphs.
+
+Each is a sum over a vertex's triangles, divided by a number that follows from the vertex's own
+edges. So the same functions give an exact coefficient from the whole sum, and one sampled
+triangle's part of a coefficient from that triangle's term. A vertex of degree 1 gets 0.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.native import F64, I64
+
+
+@dataclass(frozen=True)
+class VertexSums:
+    """For each of some vertices. In an undirected graph every edge counts as mutual."""
+
+    in_only: I64
+    out_only: I64
+    mutual: I64
+    strength: F64  # the sum of its weights' sizes; empty without weights
+
+    @property
+    def degree(self) -> I64:
+        return self.in_only + self.out_only + self.mutual
+
+    @property
+    def in_degree(self) -> I64:
+        return self.in_only + self.mutual
+
+    @property
+    def out_degree(self) -> I64:
+        return self.out_only + self.mutual
+
+
+def fagiolo(vertices: VertexSums, arc_products: F64) -> F64:
+    """Σ s₁s₂s₃ / (D (D − 1) − 2m), as NetworkX's `clustering` of a DiGraph.
+
+    s is a side's number of arcs, D the vertex's number of arcs, and m its mutual pairs.
+    """
+    return _divided(arc_products, _pairs_of_arcs(vertices))
+
+
+def onnela(vertices: VertexSums, root_products: F64, largest: float, directed: bool) -> F64:
+    """Σ ∛(x₁x₂x₃) / max x / C(d, 2), as NetworkX's `clustering(weight=...)`.
+
+    With directions, a side's root is the sum of its arcs' roots, and the divisor is Fagiolo's.
+    """
+    degree = vertices.degree
+    pairs = _pairs_of_arcs(vertices) if directed else 0.5 * degree * (degree - 1)
+    return _divided(root_products / largest, pairs)
+
+
+def barrat(vertices: VertexSums, own_weights: F64) -> F64:
+    """Σ (x₁ + x₂) / (strength · (d − 1)), as igraph's `transitivity_local_undirected`.
+
+    x₁ and x₂ are the weights of the triangle's two sides that meet at the vertex.
+    """
+    return _divided(own_weights, vertices.strength * (vertices.degree - 1))
+
+
+def _pairs_of_arcs(vertices: VertexSums) -> F64:
+    arcs = vertices.in_degree + vertices.out_degree
+    return arcs * (arcs - 1.0) - 2 * vertices.mutual
+
+
+def _divided(sums: F64, divisors: NDArray[np.floating]) -> F64:
+    """Rounding may take a coefficient of 1 just beyond it, which is undone."""
+    return np.divide(sums, divisors, out=np.zeros(len(sums)), where=divisors > 0).clip(max=1)

@@ -1,0 +1,162 @@
+"""Finds the triangles u < v < w (by rank), and leaves it to others what to do with them.
+
+u lies in one block, which is called `own`, and v among the rows that are `held` in memory. The
+block's edges (u, v) are taken in the order of v. The third corners of an edge are the neighbours
+above v that its two ends have in common, and are found in one of two ways:
+
+- If v is among the top ranks, on which most checks of a skewed graph fall, its neighbours are
+  marked once for all its edges. Each wedge then costs one look at an array that stays in the cache.
+- Below those ranks the two sorted lists are merged, so nothing grows with the number of vertices.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.native import I64, U32, inline, kernel
+from pipeline.native.indexing import at
+from pipeline.native.intrinsics import prefetch
+from pipeline.native.sorting import sorted_words
+from pipeline.phases.edges import LOW_HALF
+from pipeline.phases.exact.blocks import Rows
+
+BATCH_TRIANGLES = 1 << 18
+AHEAD = 8  # edges whose lists are fetched early
+
+Span = tuple[int, int]  # of places in `Rows.ends`
+
+
+class Triangles(NamedTuple):
+    """A batch of triangles, each given by the places of its three edges in `Rows.ends`.
+
+    Those that have the same edge (u, v) form a group, in which w rises. The groups follow v.
+    """
+
+    uv: U32  # for each group, in the own block
+    starts: U32  # group g has the triangles from starts[g] to below starts[g + 1]
+    uw: U32  # for each triangle, in the own block
+    vw: U32  # for each triangle, in the held rows
+
+
+class Queue(NamedTuple):
+    """The edges (u, v) of a block that may lie on a triangle whose v is held."""
+
+    edges: I64  # v << 32 | the edge's place in the block, in the order of v
+    row_ends: U32  # by an edge's place, where its row ends
+
+    @staticmethod
+    def of(own: Rows, held: Rows) -> "Queue":
+        edges, row_ends = np.empty(len(own.ends), np.int64), np.empty(len(own.ends), np.uint32)
+        count = _queue(own, held, row_ends, edges)
+        return Queue(sorted_words(edges[:count], lowest_bit=32), row_ends)
+
+
+class _Marks(NamedTuple):
+    first: int  # the lowest of the top ranks
+    places: U32  # for each top rank w, one more than the place of the last marked edge (v, w)
+
+
+class Finder:
+    def __init__(self, held: Rows, top: range) -> None:
+        """`top` are the highest ranks of the graph."""
+        self._held = held
+        self._marks = _Marks(top.start, np.zeros(len(top), np.uint32))
+
+    def triangles(self, own: Rows) -> Iterator[Triangles]:
+        """Each batch is valid only until the next is asked for."""
+        queue = Queue.of(own, self._held)
+        room = max(BATCH_TRIANGLES, int(np.diff(own.starts).max(initial=0))) + 1
+        found = Triangles(*np.zeros((len(Triangles._fields), room), np.uint32))
+        done = np.zeros(1, np.int64)
+        while done[0] < len(queue.edges):
+            groups = _find(queue, done, own, self._held, self._marks, found)
+            count = found.starts[groups]
+            yield Triangles(
+                found.uv[:groups], found.starts[: groups + 1], found.uw[:count], found.vw[:count]
+            )
+
+
+@kernel
+def _queue(own: Rows, held: Rows, row_ends: U32, queue: I64) -> int:
+    """Lists the edges to held vertices that are not last in their row, as v << 32 | place."""
+    count = 0
+    for row in range(len(own.starts) - 1):
+        stop = at(own.starts, row + 1)
+        for i in range(at(own.starts, row), stop - 1):
+            row_ends[np.uint64(i)] = stop
+            queue[np.uint64(count)] = at(own.ends, i) << 32 | i
+            count += 0 <= at(own.ends, i) - held.first < len(held.starts) - 1
+    return count
+
+
+@kernel
+def _find(queue: Queue, done: I64, own: Rows, held: Rows, marks: _Marks, found: Triangles) -> int:
+    """Goes on in the queue from done[0] until `found` may be full. Gives its number of groups."""
+    k, marked, groups, count = done[0], -1, 0, 0
+    while k < len(queue.edges):
+        fetch_ahead(queue, k, own, held)
+        v, uv = at(queue.edges, k) >> 32 & LOW_HALF, at(queue.edges, k) & LOW_HALF
+        of_u = uv + 1, at(queue.row_ends, uv)
+        of_v = at(held.starts, v - held.first), at(held.starts, v - held.first + 1)
+        if count + of_u[1] - of_u[0] >= len(found.uw):
+            break
+        before = count
+        if v < marks.first:
+            count = _merge(own.ends, of_u, held.ends, of_v, found, count)
+        else:
+            if v != marked:
+                for vw in range(of_v[0], of_v[1]):
+                    marks.places[np.uint64(at(held.ends, vw) - marks.first)] = vw + 1
+                marked = v
+            count = _look_up(own.ends, of_u, of_v, marks, found, count)
+        found.uv[np.uint64(groups)] = uv
+        groups += count > before
+        found.starts[np.uint64(groups)] = count
+        k += 1
+    done[0] = k
+    return groups
+
+
+# In the next two loops every candidate is written, and the count moves on only past a triangle.
+# That spares a branch which the CPU could not predict.
+
+
+@inline
+def _merge(own: U32, of_u: Span, held: U32, of_v: Span, found: Triangles, count: int) -> int:
+    """Appends the triangles on one edge (u, v), given the places of both lists."""
+    uw, vw = of_u[0], of_v[0]
+    while uw < of_u[1] and vw < of_v[1]:
+        from_u, from_v = at(own, uw), at(held, vw)
+        found.uw[np.uint64(count)], found.vw[np.uint64(count)] = uw, vw
+        count += from_u == from_v
+        uw, vw = uw + (from_u <= from_v), vw + (from_v <= from_u)
+    return count
+
+
+@inline
+def _look_up(
+    own: U32,
+    of_u: Span,
+    of_v: Span,
+    marks: _Marks,
+    found: Triangles,
+    count: int,
+) -> int:
+    """The same, when v's neighbours are marked. A mark is v's if it points into v's list."""
+    length = np.uint64(of_v[1] - of_v[0])
+    for uw in range(of_u[0], of_u[1]):
+        vw = at(marks.places, at(own, uw) - marks.first) - 1
+        found.uw[np.uint64(count)], found.vw[np.uint64(count)] = uw, vw
+        count += int(np.uint64(vw - of_v[0]) < length)
+    return count
+
+
+@inline
+def fetch_ahead(queue: Queue, k: int, own: Rows, held: Rows) -> None:
+    if k + 2 * AHEAD < len(queue.edges):
+        soon, later = at(queue.edges, k + AHEAD), at(queue.edges, k + 2 * AHEAD)
+        prefetch(held.starts, (later >> 32 & LOW_HALF) - held.first)
+        prefetch(held.ends, at(held.starts, (soon >> 32 & LOW_HALF) - held.first))
+        prefetch(own.ends, soon & LOW_HALF)
+        prefetch(queue.row_ends, soon & LOW_HALF)

@@ -1,0 +1,167 @@
+"""Passes the triangles u < v < w on to their corners, and tallies them by bin and by class.
+
+A triangle is first counted on u's edges to v and to w. Those two edges tell all its corners, the
+lowest and the highest degree, and so its class.
+
+A mapper sends what it has found at a vertex as a packed count, rank << 32 | triangles. The top
+ranks get most triangles, so their counts are first added up in an array.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.bins.degree_bins import DegreeBins
+from pipeline.bins.triangle_classes import BINS, pair_code, ratio_code
+from pipeline.native import I64, U32, inline, kernel
+from pipeline.native.indexing import at
+from pipeline.native.intrinsics import prefetch
+from pipeline.phases.edges import LOW_HALF
+from pipeline.phases.exact.blocks import Rows
+from pipeline.phases.exact.finding import AHEAD, Triangles
+from pipeline.phases.exact.ranks import Ranks
+
+# Kinds of tally. The first three are by bin, of triangles with those corners in that bin. The last
+# is by the code that `value_sums` gives to the directions and signs of a triangle's edges.
+U_AND_V, V_AND_W, ALL_THREE, DEGREE_PAIR, DEGREE_RATIO, EDGE_FLAGS = KINDS = range(6)
+
+TOP_RANKS = 1 << 19
+_TOP_DEGREE = 16  # below it, merging two lists is as quick as marking one
+# A packed count has 32 bits, which a vertex of this degree or more could outgrow. So such vertices
+# always belong to the top ranks, whose counts have 64.
+_UNPACKABLE_DEGREE = 1 << 16
+
+
+class EdgeCounts(NamedTuple):
+    """For each edge of a block, in the order of its rows."""
+
+    as_middle: U32  # the triangles in which it is (u, v)
+    as_highest: U32  # and those in which it is (u, w)
+
+    @staticmethod
+    def of_none(own: Rows) -> "EdgeCounts":
+        return EdgeCounts(*np.zeros((2, len(own.ends)), np.uint32))
+
+
+class Degrees(NamedTuple):
+    """For each distinct degree."""
+
+    first: I64  # its first rank; one more ends the last
+    value: I64
+    bin: I64
+    bin_end: I64  # the first rank beyond its bin
+
+
+class _Top(NamedTuple):
+    """For each rank from `first` on."""
+
+    first: int
+    degree: U32  # its place in `Degrees`
+    triangles: I64
+
+
+class Tallier:
+    """One mapper's counts. `tallies` has a row for each kind, and a column for each bin or code."""
+
+    def __init__(self, ranks: Ranks, theta: DegreeBins) -> None:
+        degrees, firsts = ranks.by_degree()
+        bins = theta.index(degrees)
+        self.degrees = Degrees(firsts, degrees, bins, firsts[bins.searchsorted(bins, "right")])
+        heavy, unpackable = firsts[degrees.searchsorted([_TOP_DEGREE, _UNPACKABLE_DEGREE])].tolist()
+        self.top = range(min(max(heavy, ranks.vertices - TOP_RANKS), unpackable), ranks.vertices)
+        places = firsts.searchsorted(np.arange(self.top.start, self.top.stop), "right") - 1
+        self._top = _Top(self.top.start, places.astype(np.uint32), np.zeros_like(places))
+        self.tallies = np.zeros((len(KINDS), max(len(theta.bins), BINS**2)), np.int64)
+
+    def count(self, found: Triangles, own: Rows, counts: EdgeCounts) -> None:
+        """Add a batch of triangles to the counts of their block."""
+        _count(found, own.ends, self.degrees, counts, self.tallies[V_AND_W])
+
+    def packed_counts(self, own: Rows, counts: EdgeCounts) -> I64:
+        """Tally a block's triangles, and give those at the vertices below the top ranks."""
+        packed = np.empty(len(own.ends) + len(own.starts), np.int64)
+        tallies, columns = self.tallies.ravel(), self.tallies.shape[1]
+        count = _settle(own, counts, self.degrees, self._top, tallies, columns, packed)
+        return packed[:count].copy()
+
+    def packed_top_counts(self) -> I64:
+        """The triangles at the top ranks, of all blocks. A large count takes several words."""
+        places = np.flatnonzero(self._top.triangles)
+        whole, rest = np.divmod(self._top.triangles[places], LOW_HALF)
+        ranks = places + self._top.first << 32
+        return np.concatenate([ranks | rest, np.repeat(ranks | LOW_HALF, whole)])
+
+
+@kernel
+def _count(
+    found: Triangles, ends: U32, degrees: Degrees, counts: EdgeCounts, in_one_bin: I64
+) -> None:
+    degree = 0
+    for group in range(len(found.uv)):
+        coming = at(found.uv, min(group + AHEAD, len(found.uv) - 1))
+        prefetch(counts.as_middle, coming)
+        prefetch(counts.as_highest, coming)
+        uv, start, stop = at(found.uv, group), at(found.starts, group), at(found.starts, group + 1)
+        counts.as_middle[np.uint64(uv)] = stop - start
+        while at(degrees.first, degree + 1) <= at(ends, uv):
+            degree += 1
+        bin_end, in_bin = at(degrees.bin_end, degree), 0
+        for triangle in range(start, stop):
+            uw = at(found.uw, triangle)
+            counts.as_highest[np.uint64(uw)] += 1
+            in_bin += at(ends, uw) < bin_end
+        in_one_bin[at(degrees.bin, degree)] += in_bin
+
+
+@kernel
+def _settle(
+    own: Rows,
+    counts: EdgeCounts,
+    degrees: Degrees,
+    top: _Top,
+    tallies: I64,
+    columns: int,
+    packed: I64,
+) -> int:
+    """Gives the number of packed counts."""
+    count = of_u = 0
+    for row in range(len(own.starts) - 1):
+        while at(degrees.first, of_u + 1) <= own.first + row:
+            of_u += 1
+        lowest, own_bin, bin_end = degrees.value[of_u], degrees.bin[of_u], degrees.bin_end[of_u]
+        triangles = 0
+        for i in range(at(own.starts, row), at(own.starts, row + 1)):
+            end, as_v, as_w = at(own.ends, i), at(counts.as_middle, i), at(counts.as_highest, i)
+            if as_v + as_w == 0:
+                continue
+            triangles += as_v
+            count = _credit(end, as_v + as_w, top, packed, count)
+            highest = degrees.value[_degree_of(end, degrees, top)]
+            tallies[np.uint64(U_AND_V * columns + own_bin)] += as_v * (end < bin_end)
+            tallies[np.uint64(ALL_THREE * columns + own_bin)] += as_w * (end < bin_end)
+            tallies[np.uint64(DEGREE_PAIR * columns + pair_code(lowest, highest))] += as_w
+            tallies[np.uint64(DEGREE_RATIO * columns + ratio_code(lowest, highest))] += as_w
+        count = _credit(own.first + row, triangles, top, packed, count)
+    return count
+
+
+@inline
+def _credit(rank: int, triangles: int, top: _Top, packed: I64, count: int) -> int:
+    """Gives the new number of packed counts."""
+    if rank >= top.first:
+        top.triangles[np.uint64(rank - top.first)] += triangles
+        return count
+    packed[np.uint64(count)] = rank << 32 | triangles
+    return count + (triangles > 0)
+
+
+@inline
+def _degree_of(rank: int, degrees: Degrees, top: _Top) -> np.uint64:
+    """The place of a rank's degree in `degrees`."""
+    if rank >= top.first:
+        return np.uint64(at(top.degree, rank - top.first))
+    place, span = 0, len(degrees.value)
+    while span > 1:  # a binary search without branches
+        place += (span >> 1) * (at(degrees.first, place + (span >> 1)) <= rank)
+        span -= span >> 1
+    return np.uint64(place)
