@@ -1,6 +1,7 @@
 """Graphs for the tests, and a naive counter to check the fast code against."""
 
 import itertools
+import json
 import subprocess
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -33,8 +34,24 @@ def star(leaves):
     return np.column_stack([np.zeros(leaves, np.int64), np.arange(1, leaves + 1)])
 
 
+def with_weights(edges, decades=2, seed=0):
+    """Records (v, w, weight), of which a fifth are negative."""
+    generator = np.random.default_rng(seed)
+    weights = 10 ** generator.uniform(-decades / 2, decades / 2, len(edges))
+    weights *= generator.choice([1, 1, 1, 1, -1], len(edges))
+    return list(zip(*np.asarray(edges).T.tolist(), weights.tolist(), strict=True))
+
+
+def assert_same_figures(summary, other):
+    """Two texts of summary.json. Only the sums over weighted triangles may differ, and barely."""
+    one, two = json.loads(summary), json.loads(other)
+    for name in ("onnela", "barrat"):
+        assert one["weighted"].pop(name) == pytest.approx(two["weighted"].pop(name), rel=1e-9)
+    assert one == two
+
+
 def save(path, edges):
-    path.write_text("".join(f"{v}\t{w}\n" for v, w in np.asarray(edges, dtype=object)))
+    path.write_text("".join("\t".join(map(str, row)) + "\n" for row in np.asarray(edges, object)))
     return path
 
 

@@ -13,7 +13,7 @@ import pytest
 from pipeline.phases.p0_clean import Clean
 from pipeline.phases.p3b_closure import Closure
 from pipeline.storage import local
-from tests.graphs import command, save, skewed
+from tests.graphs import assert_same_figures, command, save, skewed, with_weights
 from wedgeflow import InputError
 
 PHASES = ["0", "1a", "1b", "1c", "1d", "1e", "2a", "2b", "2c", "3a", "3b", "4a", "4b", "4c"]
@@ -66,6 +66,20 @@ def test_kill_9_in_every_phase(graph, tmp_path, analyze):
     run = json.loads((tmp_path / "wedgeflow-out" / "run.json").read_text())
     assert [phase["reused"] for phase in run["phases"]] == [True] * 13 + [False]
     assert not [*tmp_path.glob(".wedgeflow/*/staging-*"), *tmp_path.glob(".wedgeflow/*/lease-*")]
+
+
+@pytest.mark.parametrize(
+    ("flags", "killed"), [([], ["0", "1f", "3c", "3d", "4c"]), (["--exact"], ["x1", "x3", "x4"])]
+)
+def test_kill_9_with_directions_and_weights(tmp_path, flags, killed):
+    save(tmp_path / "g.txt", with_weights(skewed()))
+    run = [*RUN, *flags, "--directed", "--weight", "3"]
+    for phase in killed:
+        line = [sys.executable, "-c", KILLED_RUN, phase, *run]
+        assert subprocess.run(line, cwd=tmp_path, capture_output=True).returncode == -signal.SIGKILL
+    resumed, fresh = command(*run, cwd=tmp_path), command(*run, "--work", "w", cwd=tmp_path)
+    assert "Reused phases 0 1a" in resumed.stderr
+    assert_same_figures(resumed.stdout, fresh.stdout)
 
 
 @pytest.mark.parametrize(

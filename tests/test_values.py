@@ -19,7 +19,7 @@ from pipeline.estimation import triads
 from pipeline.native import summing
 from pipeline.phases.exact import finding
 from tests import peers
-from tests.graphs import complete, skewed
+from tests.graphs import complete, skewed, with_weights
 from tests.test_exact import in_small_pieces
 
 BOTH = {"directed": True, "weight": "x"}
@@ -30,14 +30,6 @@ each_mode = pytest.mark.parametrize("mode", MODES.values(), ids=MODES)
 def table_of(records):
     v, w, x = zip(*records, strict=True)
     return pa.table({"source": v, "target": w, "x": pa.array(x, pa.float64())})
-
-
-def with_weights(edges, decades=2, seed=0):
-    """A fifth of them are negative."""
-    generator = np.random.default_rng(seed)
-    weights = 10 ** generator.uniform(-decades / 2, decades / 2, len(edges))
-    weights *= generator.choice([1, 1, 1, 1, -1], len(edges))
-    return list(zip(*np.asarray(edges).T.tolist(), weights.tolist(), strict=True))
 
 
 def check(result, records, directed=False, weight=None, **merging):
@@ -54,7 +46,7 @@ def estimates_in(figures, path=""):
     """Every number and estimate of a group of figures, by its path."""
     if isinstance(figures, wedgeflow.Estimate | int | float):
         return {path: figures}
-    if figures is None:
+    if figures is None or isinstance(figures, str):
         return {}
     items = dict(enumerate(figures)) if isinstance(figures, tuple) else figures
     items = items if isinstance(items, dict) else vars(figures)
@@ -176,6 +168,34 @@ def test_the_undirected_figures_keep_their_digits(analyze, options):
     table = plain.table(name)
     order = [(column, "ascending") for column in table.column_names]
     assert directed.table(name).select(table.column_names).sort_by(order) == table.sort_by(order)
+
+
+@pytest.mark.parametrize("estimator", [{}, {"skip_4ab": True}], ids=["pooled", "paper"])
+def test_intervals_hold_the_exact_figures(analyze, estimator):
+    table = table_of(with_weights(skewed(300, 5000)))
+    truths = estimates_in(vars(analyze(table, exact=True, **BOTH)))
+    held = []
+    for seed in range(8):
+        result = analyze(table, seed=seed, samples=400, upward_samples=3000, **estimator, **BOTH)
+        assert not result.weighted.onnela_is_doubtful
+        for path, e in estimates_in(
+            {"directed": result.directed, "weighted": result.weighted}
+        ).items():
+            if isinstance(e, wedgeflow.Estimate):
+                assert e.low < e.high
+                held.append(e.low <= truths[path].value <= e.high)
+    assert len(held) == 8 * 31 and np.mean(held) >= 0.94
+
+
+def test_a_heavy_triangle_that_the_sample_has_missed_is_warned_about(analyze):
+    triangles = np.arange(30_000).reshape(-1, 3)
+    edges = np.vstack([triangles[:, pair] for pair in ([0, 1], [1, 2], [2, 0])]).tolist()
+    table = table_of([(v, w, 1e5 if v < 3 else 1) for v, w in edges])
+    with pytest.warns(wedgeflow.WedgeflowWarning, match="Onnela"):
+        sampled = analyze(table, weight="x", samples=100, upward_samples=100)
+    exact = analyze(table, weight="x", exact=True)
+    assert exact.weighted.onnela.value > 5 * sampled.weighted.onnela.high
+    assert not exact.weighted.onnela_is_doubtful
 
 
 def test_sampled_triangles_have_their_types_and_weights(analyze):

@@ -83,9 +83,10 @@ class CleanAndMerge(Clean):
         loops = int(np.count_nonzero(pairs.v == pairs.w))
         counters["self_loops"] += loops
         in_every_table = pairs.is_undirected or len(self._directions) == 1
+        has_wide_ids = (np.bitwise_or.reduce(pairs.v) | np.bitwise_or.reduce(pairs.w)) >> 32 != 0
         for direction in self._directions:
             wanted = MUTUAL if in_every_table else direction
-            for table in edges.TABLES:
+            for table in edges.TABLES if has_wide_ids else (edges.NARROW,):
                 columns = _selected(pairs, weights, wanted, is_wide=table == edges.WIDE)
                 batch = records.batch(self._record_layout(table), *columns)
                 yield _records_table(table, direction), batch

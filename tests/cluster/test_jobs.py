@@ -13,7 +13,7 @@ from benchmarks.graphs import ABSENT, EXPECTED, PUBLIC
 from pipeline.storage import store_for
 from tests import test_engines
 from tests.cluster.runs import JOBS, counters, local_summary, put
-from tests.graphs import command, save, skewed
+from tests.graphs import assert_same_figures, command, save, skewed, with_weights
 from wedgeflow import Generate
 
 
@@ -103,6 +103,14 @@ def test_the_variants_and_the_exact_count(run, graph, local_graph):
     assert job.submitted() == ["2c", "3b"]
     assert counters(job.phases()["3b"])["records_shuffled"] > json.loads(expected)["edges"]
     assert run(graph, "--exact").summary() == local_summary(local_graph, "--exact")
+
+
+@pytest.mark.faults
+@pytest.mark.parametrize("flags", [[], ["--exact"]], ids=["sampled", "exact"])
+def test_directions_and_weights(run, tmp_path, flags):
+    graph = save(tmp_path / "g", with_weights(skewed(20_000, 400_000), decades=12))
+    arguments = graph, "--directed", "--weight", 3, *flags
+    assert_same_figures(run(*arguments, "--reducers", 2).summary(), local_summary(*arguments))
 
 
 @pytest.mark.faults

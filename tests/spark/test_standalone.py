@@ -10,7 +10,7 @@ import pytest
 from tests.cloud.gateway import gateway
 from tests.cloud.test_runs import holds_only_whole_outputs
 from tests.cluster.runs import local_summary, wait_for
-from tests.graphs import command
+from tests.graphs import assert_same_figures, command, save, skewed, with_weights
 
 EXECUTOR = "CoarseGrainedExecutorBackend"
 SLOW_2C = ["--skip-2b", "--skip-4ab"]  # so that a fault finds 2c at work
@@ -168,3 +168,11 @@ def test_a_shared_disk_and_one_that_only_the_driver_sees(run, local_graph, expec
     assert run(local_graph, *SLOW_2C, work=tmp_path / "work").summary() == expected
     job = run(local_graph, work="/proc/self/cwd/hidden")  # another place for each process
     assert job.wait() == 2 and "hidden: the cluster's tasks cannot see this directory" in job.stderr
+
+
+@faults
+@pytest.mark.parametrize("flags", [[], ["--exact"]], ids=["sampled", "exact"])
+def test_directions_and_weights(run, tmp_path, flags):
+    graph = save(tmp_path / "g", with_weights(skewed(20_000, 400_000), decades=12))
+    arguments = graph, "--directed", "--weight", 3, *flags
+    assert_same_figures(run(*arguments).summary(), local_summary(*arguments))

@@ -21,7 +21,7 @@ from pipeline.native.sorting import sorted_words
 from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact.blocks import Rows
 
-BATCH_TRIANGLES = 1 << 18
+BATCH_TRIANGLES = 1 << 20
 AHEAD = 8  # edges whose lists are fetched early
 
 Span = tuple[int, int]  # of places in `Rows.ends`

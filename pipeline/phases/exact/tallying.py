@@ -101,16 +101,17 @@ def _count(
         coming = at(found.uv, min(group + AHEAD, len(found.uv) - 1))
         prefetch(counts.as_middle, coming)
         prefetch(counts.as_highest, coming)
+        prefetch(counts.as_highest, coming + 16)
         uv, start, stop = at(found.uv, group), at(found.starts, group), at(found.starts, group + 1)
         counts.as_middle[np.uint64(uv)] = stop - start
         while at(degrees.first, degree + 1) <= at(ends, uv):
             degree += 1
-        bin_end, in_bin = at(degrees.bin_end, degree), 0
         for triangle in range(start, stop):
-            uw = at(found.uw, triangle)
-            counts.as_highest[np.uint64(uw)] += 1
-            in_bin += at(ends, uw) < bin_end
-        in_one_bin[at(degrees.bin, degree)] += in_bin
+            counts.as_highest[np.uint64(at(found.uw, triangle))] += 1
+        beyond, bin_end = start, at(degrees.bin_end, degree)  # w rises, so those in v's bin lead
+        while beyond < stop and at(ends, at(found.uw, beyond)) < bin_end:
+            beyond += 1
+        in_one_bin[at(degrees.bin, degree)] += beyond - start
 
 
 @kernel
