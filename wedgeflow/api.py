@@ -83,9 +83,9 @@ def run(given: Given, settings: Settings) -> tuple[Profile, RunRecord]:
 
 def _studio(settings: Settings) -> contextlib.AbstractContextManager[None]:
     if settings.report and settings.memory >= _MEMORY_FOR_A_STUDIO:
-        from pipeline.report import studio
+        from pipeline.report import plot_process
 
-        return studio.opened()
+        return plot_process.started()
     return contextlib.nullcontext()
 
 

@@ -98,16 +98,17 @@ class Result(Profile):
         """Draw one of the report's plots on Matplotlib axes, new ones by default, and give them.
 
         The plots are "degree-distribution", "clustering", "triangle-share" and "triangle-degrees".
-        "degree-density" and "degree-ccdf" are other forms of the first.
+        "degree-density" and "degree-ccdf" are other forms of the first. A run with `directed=True`
+        also has "triads" and "in-out-degrees". Several results can be drawn on the same axes.
         """
-        from pipeline.report.gallery import plot_named
+        from pipeline.report.plots import plot_named
         from pipeline.report.series import Series, drawn_on
 
-        plot = plot_named(name)
+        plot = plot_named(name, self)
         if ax is None:
             from matplotlib import pyplot
 
-            ax = pyplot.subplots(layout="constrained")[1]
+            ax = pyplot.subplots(figsize=plot.pyplot_size, layout="constrained")[1]
         plot.draw(ax, [Series("", self, position=drawn_on(ax))])
         return ax
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
 
-from pipeline.report.canvas import logarithmic, logarithmic_from_zero, name_bins, say
+from pipeline.report.canvas import GRID, logarithmic, logarithmic_from_zero, name_bins, say
 from pipeline.report.measures import unsampled
 from pipeline.report.series import Series, drawn_heights
 from pipeline.report.wording import percent
@@ -91,7 +91,7 @@ def _fractions(axes: Axes, graphs: Sequence[Series], points: Sequence[Points]) -
     highest = max((y.high for own in points for _, y in own), default=0)
     shown = axes.dataLim.y1 if highest else 0  # a user's axes may show another graph too
     axes.set_ylim(0, 1.05 * (max(highest, shown) or 1))
-    axes.grid(axis="y", color="#e5e7eb", linewidth=0.5)
+    axes.grid(axis="y", color=GRID, linewidth=0.5)
     axes.set_axisbelow(True)
     _degree_axis(axes, graphs)
 

@@ -23,10 +23,11 @@ from pipeline.storage.files import write_bytes
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-GREY = "#6b7280"
-_COLUMN = (3.4, 2.55)  # inches: one column of a two-column paper
+INK, GREY, GRID = "#1b2430", "#6b7280", "#e5e7eb"
+_COLUMN_WIDTH, COLUMN_HEIGHT = 3.4, 2.55  # inches: one column of a two-column paper
 _EDGE = 0.01  # of the figure's width
 _MOST_NAMED_BINS = 5
+_MOST_POWERS = 6  # that are labelled on an axis of whole numbers
 
 _STYLE: dict[str, Any] = {
     "font.size": 8,
@@ -60,10 +61,11 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def column_figure() -> Figure:
+def column_figure(height: float = COLUMN_HEIGHT) -> Figure:
     """Fixed margins align the plots with each other and halve the time to draw one."""
-    figure = Figure(figsize=_COLUMN)
-    figure.add_axes((0.165, 0.16, 0.8, 0.8))
+    figure = Figure(figsize=(_COLUMN_WIDTH, height))
+    shrink = COLUMN_HEIGHT / height  # a taller plot keeps the same margins in inches
+    figure.add_axes((0.165, 0.16 * shrink, 0.8, 1 - 0.2 * shrink))
     return figure
 
 
@@ -112,6 +114,22 @@ def logarithmic_from_zero(axes: Axes, least: float, most: float) -> None:
     )
 
 
+def whole_numbers_from_zero(axes: Axes) -> None:
+    """A logarithmic x-axis for all that has been drawn, with a linear stretch from 0 to 1."""
+    decades = math.log10(max(axes.dataLim.x1, 10))
+    # The distance from 0 to 1, in decades, grows with the axis so that the two stay apart.
+    foot = max(0.3, decades / 12)
+    axes.set_xscale("symlog", linthresh=1, linscale=foot)
+    axes.set_xlim(-0.4, 10 ** (1.04 * decades + 0.05))
+    exponents = range(0, math.floor(1.04 * decades) + 1, math.ceil(decades / _MOST_POWERS))
+    axes.xaxis.set_major_locator(FixedLocator([0, *(10.0**e for e in exponents)]))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _power(x) if x else "0"))
+    steps = range(1, 10) if exponents.step == 1 else [1]
+    minor = [step * 10.0**e for e in range(exponents.stop) for step in steps]
+    axes.xaxis.set_minor_locator(FixedLocator(minor))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
 def name_bins(axis: Axis, ranges: Iterable[tuple[int, int]]) -> bool:
     """Label a few bins with their ranges of degrees. False if there are many, or they differ."""
     bins = sorted(set(ranges))
@@ -145,12 +163,19 @@ def say(axes: Axes, message: str) -> None:
 
 def save(figure: Figure, stem: Path | None) -> str:
     """Write `stem`.pdf and `stem`.svg, if there is a stem. Gives the SVG as a URL to embed."""
-    for suffix, undated in (("pdf", "CreationDate"), ("svg", "Date"))[not stem :]:
-        content = io.BytesIO()
-        figure.savefig(content, format=suffix, metadata={undated: None, "Creator": SIGNATURE})
-        if stem:
-            write_bytes(f"{stem}.{suffix}", content.getvalue())
-    return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
+    if stem:
+        write_bytes(f"{stem}.pdf", _rendered(figure, "pdf", date_key="CreationDate"))
+    svg = _rendered(figure, "svg", date_key="Date")
+    if stem:
+        write_bytes(f"{stem}.svg", svg)
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+
+def _rendered(figure: Figure, suffix: str, date_key: str) -> bytes:
+    """The metadata has no date, so that the same plot gives the same bytes."""
+    content = io.BytesIO()
+    figure.savefig(content, format=suffix, metadata={date_key: None, "Creator": SIGNATURE})
+    return content.getvalue()
 
 
 def _power(number: float) -> str:

@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipeline.report import wording
-from pipeline.report.gallery import gallery
+from pipeline.report import plots, wording
 from pipeline.report.markup import write_page
 from pipeline.report.series import Series
 from pipeline.results.run_record import PhaseRecord, RunRecord
@@ -21,7 +20,7 @@ _SUFFIXES = re.compile(
 
 
 def short_name(run: RunRecord) -> str:
-    """Without the suffixes of its file, unless the user has chosen it."""
+    """The graph's name. One that was taken from a file's name loses its suffixes."""
     is_a_file_name = run.name == run.inputs[0].rpartition("/")[2]
     return _SUFFIXES.sub("", run.name) if is_a_file_name else run.name
 
@@ -44,11 +43,13 @@ def write_comparison(
     graphs: Sequence[Series], runs: Sequence[RunRecord], directory: Path, degree_plot: str
 ) -> Path:
     """Write the page and its plots, and give the path of the page."""
-    methods: dict[str, list[str]] = {}
+    methods: dict[str, list[str]] = {}  # the names of the graphs that each method was used on
     for graph in graphs:
-        p = graph.profile.parameters
-        intervals = "" if p.exact else f"; {wording.percent(p.confidence)} confidence intervals"
-        methods.setdefault(wording.method(p) + intervals, []).append(graph.name)
+        parameters = graph.profile.parameters
+        method = wording.method(parameters)
+        if not parameters.exact:
+            method += f"; {wording.percent(parameters.confidence)} confidence intervals"
+        methods.setdefault(method, []).append(graph.name)
     binnings = {(g.profile.parameters.tau, g.profile.parameters.omega) for g in graphs}
     write_page(
         path := directory / "comparison.html",
@@ -56,7 +57,7 @@ def write_comparison(
         runs=runs,
         methods=methods,
         bins_differ=len(binnings) > 1,
-        panels=gallery(graphs, directory / _PLOT_DIRECTORY, degree_plot),
+        panels=plots.panels(graphs, directory / _PLOT_DIRECTORY, degree_plot),
         plot_directory=_PLOT_DIRECTORY,
         phases=_merged_phases(runs),
     )

@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from pipeline import __version__
-from pipeline.report import measures, wording
+from pipeline.report import measures, notation, triad_shapes, wording
 from pipeline.results.files import SIGNATURE
 from pipeline.storage.files import write_bytes
 
@@ -46,6 +46,8 @@ def _environment() -> jinja2.Environment:
     environment.globals |= {
         "wording": wording,
         "measures": measures,
+        "notation": notation,
+        "triad_shapes": triad_shapes,
         "signature": SIGNATURE,
         "version": __version__,
     }

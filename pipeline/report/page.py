@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pipeline.report import studio
+from pipeline.report import plot_process
 from pipeline.report.markup import render, write_page
 from pipeline.results.profile import PAGE, PLOT_DIRECTORY, Profile
 from pipeline.results.run_record import RunRecord
@@ -10,7 +10,7 @@ from pipeline.results.run_record import RunRecord
 
 def write_report(profile: Profile, run: RunRecord, directory: Path, degree_plot: str) -> None:
     """Write the page and its plots into a results directory."""
-    panels = studio.panels(run.name, profile, directory / PLOT_DIRECTORY, degree_plot)
+    panels = plot_process.panels(run.name, profile, directory / PLOT_DIRECTORY, degree_plot)
     write_page(
         directory / PAGE, profile=profile, run=run, panels=panels, plot_directory=PLOT_DIRECTORY
     )

@@ -1,5 +1,6 @@
 """One graph's points in a plot that may overlay several graphs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -22,7 +23,7 @@ _ID = "wedgeflow-series"
 class Series:
     name: str
     profile: Profile
-    position: int = 0
+    position: int = 0  # among the overlaid graphs; it decides the colour and the marker
 
     @property
     def colour(self) -> str:
@@ -33,9 +34,17 @@ class Series:
         return _MARKERS[self.position % len(_MARKERS)]
 
     def draw(
-        self, axes: Axes, points: Sequence[tuple[float, Estimate]], joined: bool = True
+        self,
+        axes: Axes,
+        points: Sequence[tuple[float, Estimate]],
+        joined: bool = True,
+        hollow: bool = False,
     ) -> None:
-        """Markers at the values and a bar over each interval. A line would hide missing bins."""
+        """Markers at the values and a bar over each interval.
+
+        Points are not `joined` where a line would hide that bins are missing. `hollow` is for a
+        second curve of the same graph, which gets hollow markers and a dashed line.
+        """
         crowded = len(points) > _CROWDED
         uncertain = [(x, y.low, y.high) for x, y in points if y.low < y.high]
         if uncertain:
@@ -44,7 +53,7 @@ class Series:
             axes.vlines(xs, lows, highs, color=self.colour, linewidth=width, alpha=alpha)
             if not crowded:
                 axes.plot(xs * 2, lows + highs, "_", color=self.colour, markersize=4.5, mew=0.45)
-        axes.plot(
+        (line,) = axes.plot(
             [x for x, _ in points],
             [y.value for _, y in points],
             color=self.colour,
@@ -55,8 +64,36 @@ class Series:
             markeredgewidth=0,
             clip_on=not points,
             zorder=3,
-            gid=f"{_ID}-{self.position}",
+            gid=None if hollow else self._id,
         )
+        if hollow:
+            line.set(markerfacecolor="white", markeredgewidth=0.6, zorder=2.5)
+            line.set_markersize(1.3 * line.get_markersize())
+            if line.get_linestyle() == "-":
+                line.set_linestyle("--")
+
+    def draw_in_rows(self, axes: Axes, points: Sequence[tuple[float, Estimate]]) -> None:
+        """Like `draw`, but each point is a height and an estimate that lies along the x-axis."""
+        axes.plot(
+            [float(x.value) for _, x in points],  # an exact count can outgrow NumPy's integers
+            [y for y, _ in points],
+            color=self.colour,
+            linestyle="none",
+            marker=self.marker,
+            markersize=4,
+            markeredgewidth=0,
+            zorder=3,
+            gid=self._id,
+        )
+        uncertain = [(y, float(x.low), float(x.high)) for y, x in points if x.low < x.high]
+        if uncertain:
+            ys, lows, highs = zip(*uncertain, strict=True)
+            axes.hlines(ys, lows, highs, color=self.colour, linewidth=0.9)
+
+    @property
+    def _id(self) -> str:
+        """Marks the one line by which a later plot on the same axes knows of this graph."""
+        return f"{_ID}-{self.position}"
 
 
 def drawn_on(axes: Axes) -> int:
@@ -65,7 +102,7 @@ def drawn_on(axes: Axes) -> int:
 
 
 def drawn_heights(axes: Axes) -> list[float]:
-    """Of the points of all those series."""
+    """The y-values of all series that the axes show."""
     return [y for line in _own_lines(axes) for y in np.ravel(line.get_ydata()).tolist()]
 
 
@@ -75,13 +112,11 @@ def _own_lines(axes: Axes) -> list[Line2D]:
 
 def add_legend(figure: Figure, graphs: Sequence[Series]) -> None:
     """Name the graphs above the axes, where no data can be, and grow the figure to make room."""
-    if len(graphs) < 2:
-        return
     labels = [_shortened(printable(graph.name)) for graph in graphs]
     columns = max(1, min(len(graphs), 54 // (max(map(len, labels)) + 6)))
     (axes,) = figure.axes
     width, height = figure.get_size_inches()
-    taller = height + 0.06 + 0.15 * -(-len(graphs) // columns)
+    taller = height + 0.06 + 0.15 * math.ceil(len(graphs) / columns)
     left, bottom, across, up = axes.get_position().bounds
     figure.set_size_inches(width, taller)
     axes.set_position((left, bottom * height / taller, across, up * height / taller))

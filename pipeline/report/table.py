@@ -1,78 +1,146 @@
-"""The profile as tables for the terminal, within 80 columns."""
+"""The profile as tables for the terminal: in ASCII, and within 80 columns if the numbers allow."""
 
-from pipeline.report import wording
-from pipeline.results.profile import Estimate, Profile
+from collections.abc import Sequence
+
+from pipeline.report import measures, notation, wording
+from pipeline.report.measures import Measure
+from pipeline.report.triad_shapes import SHAPES
+from pipeline.results.profile import Directed, Estimate, Profile
 
 _WIDTH = 80
 
 Row = tuple[str, ...]
+Table = list[Row]  # the first row holds the headings
 
 
 def terminal_table(profile: Profile) -> str:
     interval = f"{wording.percent(profile.parameters.confidence)} interval"
-    tables = [_aligned([("", "", interval), *_totals(profile)]), *_by_bin(profile, interval)]
-    return "\n\n".join(tables)
+    ignored = measures.ignored([profile])
+
+    # The groups of totals are one table, so that their columns line up.
+    totals = [(f"Ignoring {ignored}" if ignored else "", "", interval), *_undirected(profile)]
+    if profile.directed:
+        totals += _group("With direction", _listed(measures.DIRECTED, profile))
+    if profile.weighted:
+        totals += _group("With weights", _weighted(profile))
+    tables = [_aligned(totals)]
+
+    if profile.directed:
+        tables += map(_aligned, _census(profile, profile.directed, interval))
+    by_bin = [_aligned(table) for table in _by_bin(profile, interval)]
+    if by_bin and ignored:
+        by_bin[0] = f"By degree, ignoring {ignored}\n{by_bin[0]}"
+    return "\n\n".join(tables + by_bin)
 
 
-def _totals(profile: Profile) -> list[Row]:
-    isolated = profile.isolated_vertices or 0
-    return [
-        ("Vertices", f"{profile.vertices:,}", ""),
-        *[("Isolated vertices besides", f"{isolated:,}", "")] * bool(isolated),
+def _undirected(profile: Profile) -> list[Row]:
+    rows: list[Row] = [("Vertices", f"{profile.vertices:,}", "")]
+    if profile.isolated_vertices:
+        rows.append(("Isolated vertices besides", f"{profile.isolated_vertices:,}", ""))
+    rows += [
         ("Edges", f"{profile.edges:,}", ""),
         ("Wedges", f"{profile.wedges:,}", ""),
-        ("Triangles", *_cells(profile.triangles, whole=True)),
-        ("Global clustering", *_cells(profile.global_clustering)),
-        ("Average clustering", *_cells(profile.average_clustering)),
-        *[("  with isolated vertices", *_cells(profile.average_clustering_with_isolated))]
-        * bool(isolated),
-        ("  without degree 1", *_cells(profile.average_clustering_degree2)),
+        ("Triangles", *_count(profile.triangles)),
+        ("Global clustering", *_coefficient(profile.global_clustering)),
+        ("Average clustering", *_coefficient(profile.average_clustering)),
     ]
+    if profile.isolated_vertices:
+        with_isolated = profile.average_clustering_with_isolated
+        rows.append(("  with isolated vertices", *_coefficient(with_isolated)))
+    rows.append(("  without degree 1", *_coefficient(profile.average_clustering_degree2)))
+    return rows
 
 
-def _by_bin(profile: Profile, interval: str) -> list[str]:
-    """One table if that fits. Else each figure goes, with its interval, where there is room."""
-    bins, shown = profile.bins, 1 if profile.parameters.exact else 2
-    degrees: list[Row] = [("Degrees",), *((_span(b.min_degree, b.max_degree),) for b in bins)]
-    groups: list[list[Row]] = [
-        [("Vertices", "Wedges"), *((f"{b.vertices:,}", f"{b.wedges:,}") for b in bins)],
-        [row[:shown] for row in (("Clustering", interval), *(_cells(b.clustering) for b in bins))],
-        [
-            row[:shown]
-            for row in (("Triangles", interval), *(_cells(b.triangles, True) for b in bins))
-        ],
-    ]
-    tables: list[list[Row]] = []
-    for group in groups:
-        if tables and _fits(wider := _beside(tables[-1], group)):
+def _weighted(profile: Profile) -> list[Row]:
+    rows = _listed(measures.weighted([profile]), profile)
+    if measures.has_signs([profile]):
+        for negative in range(4):
+            signs = " ".join("+" * (3 - negative) + "-" * negative)
+            triangles = measures.signed_triangles(profile, negative)
+            rows.append((f"  triangles {signs}", *triangles.in_ascii()))
+    return rows
+
+
+def _listed(listed: Sequence[Measure], profile: Profile) -> list[Row]:
+    return [(measure.title, *measure.written(profile).in_ascii()) for measure in listed]
+
+
+def _group(heading: str, rows: list[Row]) -> list[Row]:
+    return [("", "", ""), (heading, "", ""), *rows]
+
+
+def _census(profile: Profile, directed: Directed, interval: str) -> list[Table]:
+    """The triads of each class. The closure of the wedges stands beside them if there is room."""
+    names = {name: (f"{name:<5} {shape}",) for name, shape in SHAPES.items()}
+    counts: Table = [("Count", interval)]
+    counts += (measures.triads(profile, name).in_ascii() for name in SHAPES)
+    counts = _unless_exact(counts, profile)
+    triads = _beside([("Triad",), *names.values()], counts)
+    if not _fits(triads):  # the shapes give way to very long counts
+        triads = _beside([("Triad",), *((name,) for name in SHAPES)], counts)
+
+    def closure_of(kinds: Sequence[str]) -> Table:
+        cells: Table = [("Closure", interval)]
+        for kind in kinds:
+            is_wedge = kind in directed.closure
+            cells.append(measures.closure(profile, kind).in_ascii() if is_wedge else ("", ""))
+        return _unless_exact(cells, profile)
+
+    if _fits(together := _beside(triads, closure_of(list(SHAPES)))):
+        return [together]
+    wedges: Table = [("Wedge",), *(names[kind] for kind in directed.closure)]
+    return [triads, _beside(wedges, closure_of(list(directed.closure)))]
+
+
+def _by_bin(profile: Profile, interval: str) -> list[Table]:
+    """One table if that fits. Otherwise the columns continue in a second or third table."""
+    if not (bins := profile.bins):
+        return []
+    degrees: Table = [("Degrees",), *((_span(b.min_degree, b.max_degree),) for b in bins)]
+    sizes: Table = [("Vertices", "Wedges"), *((f"{b.vertices:,}", f"{b.wedges:,}") for b in bins)]
+    clustering: Table = [("Clustering", interval), *(_coefficient(b.clustering) for b in bins)]
+    triangles: Table = [("Triangles", interval), *(_count(b.triangles) for b in bins)]
+
+    tables = [_beside(degrees, sizes)]
+    for columns in (_unless_exact(clustering, profile), _unless_exact(triangles, profile)):
+        if _fits(wider := _beside(tables[-1], columns)):
             tables[-1] = wider
         else:
-            tables.append(_beside(degrees, group))
-    return [_aligned(table) for table in tables if bins]
+            tables.append(_beside(degrees, columns))
+    return tables
+
+
+def _unless_exact(values_and_intervals: Table, profile: Profile) -> Table:
+    """Leave out the column of intervals if the run has counted every triangle."""
+    if profile.parameters.exact:
+        return [(value,) for value, _ in values_and_intervals]
+    return values_and_intervals
 
 
 def _span(low: int, high: int) -> str:
     return f"{low:,}-{high:,}" if high > low else f"{low:,}"
 
 
-def _cells(estimate: Estimate | None, whole: bool = False) -> Row:
-    if estimate is None:
-        return "-", ""
-    value, low, high = wording.digits(estimate, whole)
-    return value, "exact" if estimate.low == estimate.high else f"{low}-{high}"
+def _count(estimate: Estimate | None) -> Row:
+    return notation.plain_count(estimate).in_ascii()
 
 
-def _beside(left: list[Row], right: list[Row]) -> list[Row]:
+def _coefficient(estimate: Estimate | None) -> Row:
+    return notation.plain_coefficient(estimate).in_ascii()
+
+
+def _beside(left: Table, right: Table) -> Table:
     return [one + other for one, other in zip(left, right, strict=True)]
 
 
-def _fits(rows: list[Row]) -> bool:
-    return max(map(len, _aligned(rows).splitlines())) <= _WIDTH
+def _fits(table: Table) -> bool:
+    return max(map(len, _aligned(table).splitlines())) <= _WIDTH
 
 
-def _aligned(rows: list[Row]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+def _aligned(table: Table) -> str:
+    """The first column is aligned on the left, and the others on the right."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
+        for row in table
     )

@@ -5,24 +5,31 @@ import errno
 import itertools
 import logging
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from pyarrow import ArrowException, parquet
 
-from pipeline.results.profile import PLOT_DIRECTORY, SOMETIMES_WRITTEN
+from pipeline.results.profile import PLOT_DIRECTORY, SOMETIMES_WRITTEN, Profile
 from pipeline.storage import store_for
 
 PLOTS = ("degree-distribution", "clustering", "triangle-share", "triangle-degrees")
+DIRECTED_PLOTS = ("triads", "in-out-degrees")
 SIGNATURE = "Made by wedgeflow"  # in the metadata of every page and plot
 FORMAT_KEY = "wedgeflow.format"  # in that of every Parquet file
 _OPENING = re.compile(rb'bin,min_degree,max_degree,|{\s*"format": \d+,\s*"(parameters|name)"')
 _SIGNED_BYTES = 64 << 20  # a PDF has its metadata at the end
 
 
+def plot_names(profiles: Iterable[Profile]) -> tuple[str, ...]:
+    """The plots that a page about these profiles shows."""
+    return PLOTS + DIRECTED_PLOTS if any(profile.directed for profile in profiles) else PLOTS
+
+
 def remove_ours(directory: str, kept: Collection[str]) -> None:
     """Delete what an earlier run wrote and this one does not. A user's file of that name stays."""
     store, plots = store_for(directory), f"{directory}/{PLOT_DIRECTORY}"
-    names = (f"{plots}/{name}.{suffix}" for name in PLOTS for suffix in ("pdf", "svg"))
+    every_plot = PLOTS + DIRECTED_PLOTS
+    names = (f"{plots}/{name}.{suffix}" for name in every_plot for suffix in ("pdf", "svg"))
     paths = (*(f"{directory}/{name}" for name in SOMETIMES_WRITTEN), *names)
     ours = [path for path in paths if path not in kept and _is_ours(path)]
     for path in ours:

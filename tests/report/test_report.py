@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipeline.report import box_plot, studio, wording
+from pipeline.report import box_plot, plot_process, wording
 from pipeline.report.measures import closed_fraction
 from pipeline.results.files import PLOTS
 from tests.graphs import FIGURE_1, Naive, complete, skewed, star
@@ -130,13 +130,13 @@ def test_a_run_without_a_report_removes_the_old_one_and_nothing_else(report, ana
     assert (out / "report.html").read_text() == "my own page"
 
 
-def test_the_plots_are_the_same_with_a_studio_with_a_broken_one_and_without(tmp_path, monkeypatch):
+def test_the_plots_are_the_same_with_a_helper_process_a_broken_one_and_none(tmp_path, monkeypatch):
     profile = analyze(skewed(80, 900))
-    alone = studio.panels("g", profile, tmp_path / "alone", "counts")
-    with studio.opened(), monkeypatch.context() as patch:
-        patch.setattr(studio, "_panel", None)  # so this process cannot have drawn them
-        assert studio.panels("g", profile, tmp_path / "helped", "counts") == alone
-    monkeypatch.setattr(studio, "_SCRIPT", "raise SystemExit(1)")
-    with studio.opened():
-        assert studio.panels("g", profile, tmp_path / "unhelped", "counts") == alone
+    alone = plot_process.panels("g", profile, tmp_path / "alone", "counts")
+    with plot_process.started(), monkeypatch.context() as patch:
+        patch.setattr(plot_process._Request, "draw", None)  # so this process cannot draw them
+        assert plot_process.panels("g", profile, tmp_path / "helped", "counts") == alone
+    monkeypatch.setattr(plot_process, "_SCRIPT", "raise SystemExit(1)")
+    with plot_process.started():
+        assert plot_process.panels("g", profile, tmp_path / "unhelped", "counts") == alone
     assert len(list((tmp_path / "helped").iterdir())) == 8

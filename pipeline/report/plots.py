@@ -1,0 +1,149 @@
+"""The plots of a profile, by name: drawn on a user's axes, or saved and captioned for a page."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from matplotlib.axes import Axes
+
+from pipeline.errors import InputError
+from pipeline.report import bin_plots, box_plot, directed_plots
+from pipeline.report.canvas import (
+    COLUMN_HEIGHT,
+    column_figure,
+    house_style,
+    make_room_for_labels,
+    save,
+)
+from pipeline.report.markup import Panel
+from pipeline.report.series import Series, add_legend
+from pipeline.results.files import DIRECTED_PLOTS, plot_names
+from pipeline.results.profile import Profile
+
+_DEGREE = "Degree (lowest in the bin)"
+_DOUBLING = (
+    "Degrees are in bins that double, each drawn at its lower end. "
+    "Near the dashed line, triangles join vertices of like degree."
+)
+_STOPS_SHORT = (
+    " A sample’s plot stops short of the highest degrees, where triangles are too few for any to "
+    "be drawn; --exact shows them all."
+)
+
+
+@dataclass(frozen=True)
+class Plot:
+    content: Callable[[Axes, Sequence[Series]], None]
+    labels: tuple[str, str]  # of the x-axis and the y-axis
+    title: str
+    caption: str
+    overlaid_caption: str | None = None  # for several graphs, if that needs another one
+    height: float = COLUMN_HEIGHT  # in inches, on a page
+    pyplot_size: tuple[float, float] | None = None  # of a new figure, if the usual one won't do
+
+    def draw(self, axes: Axes, graphs: Sequence[Series]) -> None:
+        axes.set(xlabel=self.labels[0], ylabel=self.labels[1])
+        self.content(axes, graphs)
+
+
+# The forms of the degree distribution, by the value of --degree-plot.
+_DEGREE_PLOTS = {
+    "counts": Plot(
+        functools.partial(bin_plots.degrees, bin_plots.counts),
+        (_DEGREE, "Vertices in the bin"),
+        "Degree distribution",
+        "Exact counts, not divided by the width of the bin.",
+    ),
+    "density": Plot(
+        functools.partial(bin_plots.degrees, bin_plots.density),
+        (_DEGREE, "Density P(degree)"),
+        "Degree distribution",
+        "The share of the vertices in each bin, divided by its width.",
+    ),
+    "ccdf": Plot(
+        functools.partial(bin_plots.degrees, bin_plots.ccdf),
+        ("Degree d", "P(degree ≥ d)"),
+        "Degree distribution",
+        "The exact share of the vertices that have at least this degree.",
+    ),
+}
+_PLOTS = {
+    "degree-distribution": _DEGREE_PLOTS["counts"],
+    "degree-density": _DEGREE_PLOTS["density"],
+    "degree-ccdf": _DEGREE_PLOTS["ccdf"],
+    "clustering": Plot(
+        bin_plots.clustering,
+        (_DEGREE, "Clustering coefficient"),
+        "Clustering by degree",
+        "The share of closed wedges among those centred in the bin. Bars are confidence "
+        "intervals; a point without one is exact, or its bar is shorter than the marker.",
+    ),
+    "triangle-share": Plot(
+        bin_plots.triangle_share,
+        (_DEGREE, "Share of all triangles"),
+        "Where the triangles are",
+        "Triangles with a corner in the bin. One triangle can count in three bins. "
+        "Bars are the bin’s interval over the estimated total.",
+    ),
+    "triangle-degrees": Plot(
+        box_plot.assortativity,
+        ("Lowest degree in the triangle", "Highest degree in the triangle"),
+        "Degrees within a triangle",
+        f"Median, quartiles, whiskers and outliers (+). {_DOUBLING}",
+        f"Medians, moved a little apart. {_DOUBLING}",
+    ),
+    "triads": Plot(
+        directed_plots.triads,
+        ("Triads", ""),
+        "Triad census",
+        "The sets of three vertices in each class. The scale is logarithmic, with a place for 0. "
+        "Bars are confidence intervals; a point without one is exact, or its bar is shorter than "
+        "the marker.",
+        height=4.8,
+        pyplot_size=(5.6, 7.2),
+    ),
+    "in-out-degrees": Plot(
+        directed_plots.in_and_out_degrees,
+        (_DEGREE, "Vertices in the bin"),
+        "In- and out-degrees",
+        "Exact counts of the vertices that have an arc, not divided by the width of the bin.",
+    ),
+}
+
+
+def plot_named(name: str, profile: Profile) -> Plot:
+    """The plot that a user has asked for, if the profile has the figures for it."""
+    if name not in _PLOTS:
+        raise InputError(f"There is no plot {name!r}. Choose from {', '.join(_PLOTS)}.")
+    if name in DIRECTED_PLOTS and not profile.directed:
+        raise InputError(
+            f"The plot {name!r} needs the direction of the edges, which this run ignored. "
+            "Run again with directed=True."
+        )
+    return _PLOTS[name]
+
+
+def panels(graphs: Sequence[Series], directory: Path, degree_plot: str) -> dict[str, Panel]:
+    """Save the overlaid plots in `directory`, and give what a page shows of each, by its name."""
+    names = plot_names([graph.profile for graph in graphs])
+    return {name: panel(name, graphs, directory, degree_plot) for name in names}
+
+
+def panel(name: str, graphs: Sequence[Series], directory: Path, degree_plot: str) -> Panel:
+    """Draw and save one plot. A plot of direction leaves out the graphs that have none."""
+    plot = _DEGREE_PLOTS[degree_plot] if name == "degree-distribution" else _PLOTS[name]
+    drawn = [graph for graph in graphs if name not in DIRECTED_PLOTS or graph.profile.directed]
+    is_overlay = len(graphs) > 1
+
+    caption = plot.overlaid_caption if is_overlay and plot.overlaid_caption else plot.caption
+    if name == "triangle-degrees" and any(box_plot.stops_short(g.profile) for g in drawn):
+        caption += _STOPS_SHORT
+
+    with house_style():
+        figure = column_figure(plot.height)
+        plot.draw(figure.axes[0], drawn)
+        make_room_for_labels(figure)
+        if is_overlay:
+            add_legend(figure, drawn)
+        return Panel(save(figure, directory / name), plot.title, caption)
