@@ -1,36 +1,59 @@
-"""A mark in words, with the degree bins that account for most of it."""
+"""A night's figures in words, and its marks with the degree bins that account for most of each."""
 
 import contextlib
 import math
 
 from pipeline.errors import InputError
-from pipeline.report import wording
-from pipeline.results.history import History
-from pipeline.results.marks import SIZES, WATCHED, Change, estimate_of
+from pipeline.report import notation, wording
+from pipeline.report.notation import Written
+from pipeline.results.history import History, Night
+from pipeline.results.marks import OPTIONAL, SIZES, TITLES, Change, estimate_of
 from pipeline.results.profile import Bin, Estimate, Profile
 
-_MOST_BINS, _LEAST_SHARE = 3, 0.25  # of the movement of the bin that moved most
+_MOST_BINS = 3
+_LEAST_SHARE = 0.25  # a bin is named if it moved by this share of the largest movement
 _NOTHING = Estimate.exactly(0)
+_NOTATIONS = {
+    **dict.fromkeys(("vertices", "edges", "triangles"), notation.plain_count),
+    **dict.fromkeys(("global_clustering", "average_clustering"), notation.plain_coefficient),
+    **dict.fromkeys(OPTIONAL, notation.coefficient),
+    "cycles": notation.count,
+}
+
+
+def written(night: Night, figure: str) -> Written:
+    return _NOTATIONS[figure](estimate_of(night, figure))
+
+
+def headline(night: Night) -> str:
+    """The main figures of a night, for its line in the log and in a notice."""
+    parts = [f"{night.edges:,} edges", f"triangles {wording.with_error(night.triangles, True)}"]
+    for figure in ("reciprocity", "cycles", "balance"):
+        text = written(night, figure)
+        if text.is_known:
+            parts.append(f"{figure} {text.value} ({text.interval})")
+    return ", ".join(parts)
 
 
 def described(change: Change, history: History) -> str:
-    old, new = (estimate_of(night, change.figure) for night in (change.since, change.night))
-    whole = "clustering" not in change.figure
-    share = f" by {wording.share(abs(new.value / old.value - 1))}" if old.value else ""
+    old, new = change.before.estimate.value, change.after.estimate.value
+    nights = change.before.night, change.after.night
+    old_text, new_text = (written(night, change.figure).value for night in nights)
+    share = f" by {wording.share(abs(new / old - 1))}" if old else ""
     sentence = (
-        f"{(SIZES | WATCHED)[change.figure]} {'rose' if new.value > old.value else 'fell'}{share} "
-        f"to {wording.value(new, whole)}, from {wording.value(old, whole)} on {change.since.date}"
+        f"{TITLES[change.figure]} {'rose' if new > old else 'fell'}{share} "
+        f"to {new_text}, from {old_text} on {change.before.night.date}"
     )
-    with contextlib.suppress(InputError):  # old results may have been deleted
-        before, after = (
-            Profile.load(f"{history.path}/{n.results}") for n in (change.since, change.night)
-        )
-        if bins := _moved_most(before, after, change.figure):
-            return f"{sentence}; most at degrees {', '.join(bins)}."
+    if change.figure not in OPTIONAL:  # the bins do not have those figures
+        with contextlib.suppress(InputError):  # old results may have been deleted
+            before, after = (Profile.load(f"{history.path}/{night.results}") for night in nights)
+            if bins := _moved_most(before, after, change.figure):
+                return f"{sentence}; most at degrees {', '.join(bins)}."
     return f"{sentence}."
 
 
 def _moved_most(before: Profile, after: Profile, figure: str) -> list[str]:
+    """The ranges of degrees of the bins that moved most, beyond their own sampling error."""
     if len({(p.parameters.tau, p.parameters.omega) for p in (before, after)}) > 1:
         return []
     old, new = ({b.bin: _part(b, p, figure) for b in p.bins} for p in (before, after))

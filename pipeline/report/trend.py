@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pipeline.report.canvas import house_style, save
-from pipeline.report.changes import described
+from pipeline.report.changes import described, written
 from pipeline.report.markup import write_page
 from pipeline.report.trend_plot import trend_plot
 from pipeline.results.history import History, file_name
 from pipeline.results.history_table import history_csv
-from pipeline.results.marks import SIZES, THRESHOLD, WATCHED, estimate_of
+from pipeline.results.marks import OPTIONAL, THRESHOLD, TITLES
 from pipeline.results.metrics import metrics_text
 from pipeline.results.profile import PAGE, PLOT_DIRECTORY
 from pipeline.results.status import SKIPPED
@@ -30,8 +30,8 @@ def publish(history: History, metrics: Iterable[str] = ()) -> None:
             write_page(
                 local / "trend.html",
                 trends=[_Trend(history, local, timeline) for timeline in graphs],
-                figures=SIZES | WATCHED,
-                estimate_of=estimate_of,
+                titles=TITLES,
+                written=written,
                 threshold=THRESHOLD,
             )
         text = metrics_text(graphs).encode()
@@ -49,13 +49,15 @@ class _Trend:
             (d for d in timeline.days[::-1] if d.state != SKIPPED), timeline.days[-1]
         )
         self.missing = sum(not day.night and day.state != SKIPPED for day in timeline.days)
+        self.usual_figures = [name for name in timeline.figures if name not in OPTIONAL]
+        self.optional_figures = [name for name in timeline.figures if name in OPTIONAL]
         recent = timeline.changes[-_LISTED_CHANGES:]
         self.changes = [(change.night.date, described(change, history)) for change in recent]
         if nights:
             with house_style():
                 stem = local / PLOT_DIRECTORY / file_name(timeline.graph)
-                self.image = save(trend_plot(nights, timeline.changes, narrow=False), stem)
-                self.narrow_image = save(trend_plot(nights, timeline.changes, narrow=True), None)
+                self.image = save(trend_plot(timeline, narrow=False), stem)
+                self.narrow_image = save(trend_plot(timeline, narrow=True), None)
         links = {night.date: f"{night.results}/{PAGE}" for night in nights}
         paths = [f"{history.path}/{link}" for link in links.values()]
         found = side_by_side(store_for(history.path).stat, paths)

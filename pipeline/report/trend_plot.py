@@ -3,28 +3,35 @@
 import datetime
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from pipeline.report.canvas import COLOURS, abbreviated, say
+from pipeline.report.canvas import COLOURS, GRID, abbreviated, say
 from pipeline.results.history import Night
-from pipeline.results.marks import SIZES, WATCHED, Change, estimate_of
+from pipeline.results.marks import TITLES, observations
 from pipeline.results.profile import Estimate
+from pipeline.results.timeline import Timeline
 
 _MOST_MARKERS = 120
+_PANEL_HEIGHT, _TOP_MARGIN, _BOTTOM_MARGIN = 1.12, 0.224, 0.28  # in inches
+_TINY = 0.001
 
 
-def trend_plot(nights: Sequence[Night], changes: Sequence[Change], narrow: bool) -> Figure:
-    """The narrow one is for a phone."""
-    figure = Figure(figsize=(3.2 if narrow else 7.0, 5.6))
+def trend_plot(timeline: Timeline, narrow: bool) -> Figure:
+    """A panel for each of the timeline's figures. The narrow form is for a phone."""
+    nights, height = timeline.nights, _PANEL_HEIGHT * len(timeline.figures)
+    figure = Figure(figsize=(3.2 if narrow else 7.0, height))
     left, right = (0.17, 0.93) if narrow else (0.095, 0.97)
-    margins = {"left": left, "right": right, "bottom": 0.05, "top": 0.96, "hspace": 0.42}
-    panels = figure.subplots(len(SIZES | WATCHED), sharex=True, gridspec_kw=margins)
-    for axes, (name, title) in zip(panels, (SIZES | WATCHED).items(), strict=True):
-        known = {_day(n): estimate_of(n, name) for n in nights if getattr(n, name) is not None}
-        _panel(axes, title, known, [_day(c.night) for c in changes if c.figure == name])
+    bottom, top = _BOTTOM_MARGIN / height, 1 - _TOP_MARGIN / height
+    margins = {"left": left, "right": right, "bottom": bottom, "top": top, "hspace": 0.42}
+    panels = figure.subplots(len(timeline.figures), sharex=True, gridspec_kw=margins)
+    for axes, name in zip(panels, timeline.figures, strict=True):
+        known = {_day(seen.night): seen.estimate for seen in observations(nights, name)}
+        marked = [_day(change.night) for change in timeline.changes if change.figure == name]
+        _panel(axes, TITLES[name], known, marked)
 
     first, last = _day(nights[0]), _day(nights[-1])
     margin = max(0.5, 0.035 * (last - first))
@@ -55,8 +62,18 @@ def _panel(axes: Axes, title: str, known: dict[int, Estimate], marked: Sequence[
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=max(highs) > 1))
     if max(highs) > 1:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: abbreviated(y)))
-    axes.grid(axis="y", color="#e5e7eb", linewidth=0.5)
+    elif 0 < max(highs) < _TINY:  # Matplotlib would put a common exponent where the title is
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _with_exponent(y)))
+    axes.grid(axis="y", color=GRID, linewidth=0.5)
     axes.set_axisbelow(True)
+
+
+def _with_exponent(number: float) -> str:
+    """
+    >>> _with_exponent(0.00025), _with_exponent(0)
+    ('2.5e-4', '0')
+    """
+    return f"{Decimal(f'{number:.4g}'):e}" if number else "0"
 
 
 def _day(night: Night) -> int:

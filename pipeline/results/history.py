@@ -20,7 +20,7 @@ from pipeline.storage.base import side_by_side
 from pipeline.storage.files import flush, read_bytes, write_durably
 from pipeline.storage.workspace import digest
 
-FORMAT = 2
+FORMAT = 3
 _RECORD = "night.json"
 
 
@@ -44,6 +44,13 @@ class Night:
     average_clustering: Estimate | None
     warnings: tuple[str, ...] = ()
     format: int = FORMAT
+    # Since format 3, in a run with direction or weights.
+    reciprocity: float | None = None
+    cycles: Estimate | None = None
+    directed_clustering: Estimate | None = None
+    onnela: Estimate | None = None
+    barrat: Estimate | None = None
+    balance: Estimate | None = None
 
 
 def file_name(graph: str) -> str:
@@ -97,6 +104,7 @@ class History:
             earlier = self.night(graph, day)
             if earlier and earlier.fingerprint == fingerprint:
                 return
+            directed, weighted = profile.directed, profile.weighted
             night = Night(
                 graph=graph,
                 date=day.isoformat(),
@@ -113,6 +121,12 @@ class History:
                 global_clustering=profile.global_clustering,
                 average_clustering=profile.average_clustering,
                 warnings=tuple(warnings),
+                reciprocity=directed.reciprocity if directed else None,
+                cycles=directed.cycles if directed else None,
+                directed_clustering=directed.average_clustering if directed else None,
+                onnela=weighted.onnela if weighted else None,
+                barrat=weighted.barrat if weighted else None,
+                balance=weighted.balance if weighted else None,
             )
             record = f"{self._day(graph, day)}/{_RECORD}"
             write_durably(record, documents.to_json(night, FORMAT).encode())

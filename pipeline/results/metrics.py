@@ -3,7 +3,8 @@
 import datetime
 from collections.abc import Iterator, Sequence
 
-from pipeline.results.marks import SIZES, WATCHED
+from pipeline.results.history_table import figure_cells, figure_columns
+from pipeline.results.marks import OPTIONAL, SIZES, TITLES, UNDIRECTED
 from pipeline.results.status import WAITING
 from pipeline.results.timeline import Timeline
 
@@ -16,8 +17,7 @@ _MEANINGS = {
     "days_waiting": "Days that wait for their input.",
     "warnings": "Those of the latest day with results.",
     "marked": "1 if the figure is marked on that day.",
-    **dict.fromkeys((*SIZES, "wedges"), "On that day."),
-    **{f"{name}{end}": "On that day." for name in WATCHED for end in ("", "_low", "_high")},
+    **dict.fromkeys((*SIZES, "wedges", *figure_columns(UNDIRECTED | OPTIONAL)), "On that day."),
 }
 
 
@@ -28,13 +28,15 @@ def metrics_text(timelines: Sequence[Timeline]) -> str:
         for name, labels, value in _samples(timeline):
             samples[name].append(f'wedgeflow_{name}{{graph="{graph}"{labels}}} {value}')
     lines = [f"# Made by wedgeflow, format {FORMAT}"]
-    for name in filter(samples.get, samples):
-        lines += [f"# HELP wedgeflow_{name} {_MEANINGS[name]}", f"# TYPE wedgeflow_{name} gauge"]
-        lines += samples[name]
+    for name, meaning in _MEANINGS.items():
+        if samples[name]:
+            lines += [f"# HELP wedgeflow_{name} {meaning}", f"# TYPE wedgeflow_{name} gauge"]
+            lines += samples[name]
     return "\n".join([*lines, ""])
 
 
 def _samples(timeline: Timeline) -> Iterator[tuple[str, str, float]]:
+    """Each gauge's name, its labels besides the graph's, and its value."""
     yield "days_failed", "", timeline.count("failed", "bad input")
     yield "days_waiting", "", timeline.count(WAITING)
     if not timeline.nights:
@@ -45,9 +47,8 @@ def _samples(timeline: Timeline) -> Iterator[tuple[str, str, float]]:
         yield f"{name}_timestamp_seconds", "", seconds
     yield "warnings", "", len(night.warnings)
     marked = {change.figure for change in timeline.changes if change.night is night}
-    yield from (("marked", f',figure="{name}"', int(name in marked)) for name in SIZES | WATCHED)
-    yield from ((name, "", getattr(night, name)) for name in (*SIZES, "wedges"))
-    for name in WATCHED:
-        if estimate := getattr(night, name):
-            yield from ((name, "", estimate.value), (f"{name}_low", "", estimate.low))
-            yield f"{name}_high", "", estimate.high
+    for name in timeline.figures:
+        yield "marked", f',figure="{name}"', int(name in marked)
+    yield "wedges", "", night.wedges
+    for name, value in figure_cells(night, TITLES):
+        yield name, "", value

@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 
 from pipeline.results.history import History, Night, nights_in
-from pipeline.results.marks import Change, find_changes
+from pipeline.results.marks import OPTIONAL, TITLES, Change, find_changes, observations
 from pipeline.results.status import SKIPPED, Setback, Status, status_in
 
 
@@ -24,7 +24,10 @@ class Timeline:
     def __init__(self, nights: list[Night], status: Status) -> None:
         self.graph, self.least_change, self.nights = status.graph, status.least_change, nights
         self.changes = find_changes(nights, status.least_change)
+        # The figures to show: all that every run has, and the optional ones that any day has.
+        self.figures = [f for f in TITLES if f not in OPTIONAL or observations(nights, f)]
         results = {night.date: night for night in nights}
+        # Results that were recorded after a setback have mended it.
         setbacks = {
             s.date: s
             for s in status.setbacks

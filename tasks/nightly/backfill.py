@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from pipeline.errors import InputError, WedgeflowError, explained
 from pipeline.report import wording
-from pipeline.report.changes import described
+from pipeline.report.changes import described, headline
 from pipeline.results.history import Night, nights_in
 from pipeline.results.marks import find_changes
 from pipeline.results.status import WAITING, Setback
@@ -103,10 +103,8 @@ class Backfill:
             self._wait(graph, day, "its input changed while it was being read")
             return
         night, marks = self._recorded(graph, day)
-        triangles = wording.with_error(night.triangles, whole=True)
         sentences = [
-            "its input was replaced; " * due.replaced
-            + f"{night.edges:,} edges, triangles {triangles}.",
+            "its input was replaced; " * due.replaced + f"{headline(night)}.",
             *(f"Warning: {warning}" for warning in night.warnings),
             *(f"Marked: {mark}" for mark in marks),
         ]

@@ -1,11 +1,13 @@
 """Which days the trend marks."""
 
+import dataclasses
 import datetime
 
 import numpy as np
+import pytest
 
 from pipeline.results.history import Night
-from pipeline.results.marks import find_changes
+from pipeline.results.marks import THRESHOLD, find_changes
 from pipeline.results.profile import Estimate, Parameters
 
 
@@ -42,3 +44,34 @@ def test_a_real_change_must_also_be_big_enough():
     assert marked([7, 7, None, 8, 8], 0) == [3]
     assert marked([1000, 1001, 1005, 1009, 1011], 0) == [4]
     assert marked([1000, 1001, 1001], 0, least=0) == [1]
+
+
+def marked_figures(*days):
+    """Each day is given by its optional figures. Gives (figure, marked day, day compared with)."""
+    parameters = Parameters(10_000, 2, 2.0, False, 0, 0.95, "pooled", False)
+    plain = Night("g", "", 1, "", "", 1, "", parameters, 1, 1, 1, None, None, None)
+    nights = [dataclasses.replace(plain, date=str(i), **day) for i, day in enumerate(days)]
+    changes = find_changes(nights, 0.01)
+    return [(c.figure, int(c.night.date), int(c.before.night.date)) for c in changes]
+
+
+def test_the_optional_figures_leave_the_threshold_as_it_was():
+    assert pytest.approx(4.235, abs=0.001) == THRESHOLD
+
+
+def test_a_reciprocity_of_zero_is_a_figure_and_an_absent_one_is_not():
+    none, half = {"reciprocity": 0.0}, {"reciprocity": 0.5}
+    assert marked_figures({}, half, {}, half, {}) == []
+    assert marked_figures(none, {}, half, none) == [("reciprocity", 2, 0), ("reciprocity", 3, 2)]
+
+
+def test_a_sampled_optional_figure_must_move_beyond_its_error():
+    days = [{"cycles": Estimate(n, n - 20, n + 20)} for n in (1000, 1030, 1200)]
+    assert marked_figures(*days) == [("cycles", 2, 1)]
+
+
+def test_weighted_figures_are_not_compared_between_directed_and_undirected_days():
+    low, high = {"onnela": Estimate.exactly(1e-9)}, {"onnela": Estimate.exactly(2e-9)}
+    directed = {"reciprocity": 0.0}
+    assert marked_figures(high, low | directed, high) == []
+    assert marked_figures(high, low | directed, high | directed) == [("onnela", 2, 1)]
