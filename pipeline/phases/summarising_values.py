@@ -3,6 +3,7 @@
 They depend on phases 0, 1c and 1f. The two kinds of run differ only in how they count triangles.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 
@@ -82,15 +83,19 @@ def _census(
     for triad, base in without_triangles.items():
         changes = {name: census[triad] - base for name, census in with_one.items()}
         change = summed({name: abs(amount) for name, amount in changes.items()})
-        if change is None:
-            found[triad] = None
-        elif min(changes.values()) < 0:
-            ends = base - change.value, base - change.high, base - change.low
-            found[triad] = Estimate(*(max(0, end) for end in ends))
+        if change is None or triad in triads.TRIANGLE_TYPES:
+            found[triad] = change
         else:
-            ends = base + change.value, base + change.low, base + change.high
-            found[triad] = Estimate(*(max(0, end) for end in ends))
+            found[triad] = _shifted(base, change, is_loss=min(changes.values()) < 0)
     return found
+
+
+def _shifted(base: int, change: Estimate, is_loss: bool) -> Estimate:
+    """In whole numbers, for a float could not hold all the digits of a class as large as 003."""
+    value, least, most = round(change.value), math.floor(change.low), math.ceil(change.high)
+    if is_loss:
+        return Estimate(max(0, base - value), max(0, base - most), base - least)
+    return Estimate(max(0, base + value), max(0, base + least), base + most)
 
 
 def _bins(inputs: Inputs, binning: Binning) -> tuple[DirectedBin, ...]:
