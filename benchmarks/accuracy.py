@@ -141,6 +141,7 @@ def _figures(result: Result) -> dict[str, Any]:
     for b in result.bins:
         if b.wedges:
             figures |= {f"c{b.bin}": b.clustering, f"t{b.bin}": b.triangles}
+            figures[f"a{b.bin}"] = b.average_clustering
     return figures
 
 

@@ -5,7 +5,7 @@ type has its own function to read it, which raises TypeError for any other. `pa.
 because it imports pandas, where that is installed, which takes longer than a small run.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -99,6 +99,13 @@ def from_text(text: str) -> Batch:
     )
 
 
+def words_at(words: Sequence[str], places: I64) -> pa.Array:
+    """A column of text, in which each row has one of a few words."""
+    offsets = np.cumsum([0, *(len(word.encode()) for word in words)]).astype(np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer("".join(words).encode())]
+    return pa.Array.from_buffers(pa.string(), len(words), buffers).take(array(places))
+
+
 def to_text(records: Batch) -> str:
     return str(records.column(0)[0].as_py())
 
@@ -110,18 +117,18 @@ def concatenate(batches: Iterable[Batch], layout: pa.Schema) -> Batch:
     return pieces[0] if len(pieces) == 1 else pa.concat_batches(pieces)
 
 
-def rebatched(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """The same records in batches of at most BATCH_ROWS, with runs of tiny ones joined."""
+def rebatched(batches: Iterable[Batch], most_rows: int = BATCH_ROWS) -> Iterator[Batch]:
+    """The same records in batches of at most so many rows, with runs of tiny ones joined."""
     tiny: list[Batch] = []
     rows = 0
     for records in batches:
-        if records.num_rows >= BATCH_ROWS // 8:
-            for start in range(0, records.num_rows, BATCH_ROWS):
-                yield records.slice(start, BATCH_ROWS)
+        if records.num_rows >= most_rows // 8:
+            for start in range(0, records.num_rows, most_rows):
+                yield records.slice(start, most_rows)
         elif records.num_rows:
             tiny.append(records)
             rows += records.num_rows
-            if rows >= BATCH_ROWS // 2:
+            if rows >= most_rows // 2:
                 yield concatenate(tiny, records.schema)
                 tiny, rows = [], 0
     if tiny:

@@ -136,3 +136,7 @@ class Phase1cGatherBins(BinnedTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         return p1c_gather_bins.GatherBins(self.binning)
+
+
+# What a summary needs to know of the degrees.
+DEGREE_PHASES = (Phase1aDegrees, Phase1bWedgesPerBin, Phase1cGatherBins)

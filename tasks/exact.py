@@ -7,9 +7,17 @@ from pipeline.engines.base import Engine
 from pipeline.engines.inputs import StoredTables
 from pipeline.phases import edge_values
 from pipeline.phases.base import Phase
-from pipeline.phases.exact import x1_rank_first, x2_rank_second, x3_blocks, x4_count, x5_summary
+from pipeline.phases.exact import (
+    sides,
+    x1_rank_first,
+    x2_rank_second,
+    x3_blocks,
+    x4_count,
+    x5_summary,
+)
 from pipeline.phases.exact.blocks import BLOCK_SIZES, BORDERS_NOTE, BlockSizes, Borders
 from pipeline.phases.exact.ranks import COLOUR_SIZES, COLOURS_NOTE, ColourSizes, Ranks
+from pipeline.phases.exact.schedule import Schedule
 from pipeline.phases.exact.x4_count_values import CountWithValues
 from pipeline.phases.p1a_degrees import DEGREES
 from pipeline.results.profile import Parameters
@@ -17,6 +25,7 @@ from pipeline.settings import Scope, names_in
 from pipeline.storage.output import Output
 from tasks.base import takes
 from tasks.degrees import (
+    DEGREE_PHASES,
     BinnedTask,
     Phase0Clean,
     Phase1aDegrees,
@@ -74,7 +83,7 @@ class Exact1RankFirstEnds(CountingTask):
         """The ranks depend on this number, and must fit any later phase that is still stored."""
         for kind in (Exact2RankSecondEnds, Exact3Blocks):
             if later := Output.find(self.phase_task(kind).path):
-                return _stored_colours(StoredTables([later]), vertices)
+                return stored_colours(StoredTables([later]), vertices)
         return COLOUR_SIZES.count_for(vertices)
 
 
@@ -86,7 +95,7 @@ class Exact2RankSecondEnds(CountingTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
-        colours = _stored_colours(inputs, ranks.vertices)
+        colours = stored_colours(inputs, ranks.vertices)
         return x2_rank_second.RankSecondEnds(ranks, colours, self.values)
 
 
@@ -98,7 +107,7 @@ class Exact3Blocks(CountingTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
-        colours = _stored_colours(inputs, ranks.vertices)
+        colours = stored_colours(inputs, ranks.vertices)
         return x3_blocks.Blocks(Borders.balanced(ranks, BLOCK_SIZES), colours, self.values)
 
 
@@ -109,13 +118,13 @@ class Exact4Count(CountingTask):
         return [Phase1cGatherBins, Exact1RankFirstEnds, Exact3Blocks, *self.if_values(Phase0Clean)]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
-        ranks, held_memory = Ranks.stored(inputs), engine.task_memory * 2 // 5
-        borders = _stored_borders(inputs, ranks)
+        ranks = Ranks.stored(inputs)
         if not self.values:
-            return x4_count.Count(ranks, borders, held_memory)
+            return x4_count.Count(ranks, schedule_for(inputs, ranks, engine, further_bytes=0))
+        schedule = schedule_for(inputs, ranks, engine, sides.bytes_per_edge(self.values))
         is_signed = inputs.counter(edge_values.NEGATIVE_EDGES) > 0
         largest = edge_values.largest_weight(inputs)
-        return CountWithValues(ranks, borders, held_memory, self.values, is_signed, largest)
+        return CountWithValues(ranks, schedule, self.values, is_signed, largest)
 
 
 @takes(Scope.INTERVALS)
@@ -123,7 +132,7 @@ class Exact5Summary(BinnedTask):
     label = x5_summary.LABEL
 
     def needs(self) -> Needs:
-        return [Phase0Clean, Phase1cGatherBins, Exact4Count, *self.if_values(Phase1fVertexSums)]
+        return [Phase0Clean, *DEGREE_PHASES, Exact4Count, *self.if_values(Phase1fVertexSums)]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         parameters = Parameters(
@@ -138,11 +147,19 @@ class Exact5Summary(BinnedTask):
         return x5_summary.ExactSummary(parameters, self.values)
 
 
-def _stored_colours(inputs: StoredTables, vertices: int) -> int:
+def schedule_for(
+    inputs: StoredTables, ranks: Ranks, engine: Engine, further_bytes: int
+) -> Schedule:
+    """For a phase that needs x3, and that holds so many further bytes for each edge."""
+    held_memory = engine.task_memory * 2 // 5
+    return Schedule.of(inputs, stored_borders(inputs, ranks), held_memory, further_bytes)
+
+
+def stored_colours(inputs: StoredTables, vertices: int) -> int:
     return int(inputs.note(COLOURS_NOTE) or ColourSizes(256, 1 << 15, 1 << 19).count_for(vertices))
 
 
-def _stored_borders(inputs: StoredTables, ranks: Ranks) -> Borders:
+def stored_borders(inputs: StoredTables, ranks: Ranks) -> Borders:
     if firsts := inputs.note(BORDERS_NOTE):
         return Borders(firsts)
     return Borders.balanced(ranks, BlockSizes(64, 1 << 14, 1 << 21, 4))

@@ -25,6 +25,7 @@ from pipeline.results.profile import Parameters
 from pipeline.settings import Scope, Settings
 from tasks.base import takes
 from tasks.degrees import (
+    DEGREE_PHASES,
     BinnedTask,
     Phase0Clean,
     Phase1aDegrees,
@@ -212,7 +213,7 @@ class Phase4cSummary(AfterClosureTask):
         closed = self.closure() if self.skip_4ab else Phase4bSecondDegree
         upward = self.if_upward(Phase1eUpwardDegrees, Phase4aFirstDegree)
         values = self.if_values(Phase1fVertexSums, self.side_values())
-        return [Phase0Clean, Phase1cGatherBins, Phase2aCentres, closed, *upward, *values]
+        return [Phase0Clean, *DEGREE_PHASES, Phase2aCentres, closed, *upward, *values]
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         parameters = Parameters(

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 import wedgeflow
-from pipeline.phases.exact import blocks, ranks, tallying
-from pipeline.phases.exact.x4_count import Count
+from pipeline.phases.exact import blocks, finding, ranks
+from pipeline.phases.exact.schedule import Schedule
 from tasks import exact
 from tests.graphs import Naive, complete, save, skewed
 
@@ -41,9 +41,9 @@ def check_against_networkx(edges, **options):
 def in_small_pieces(monkeypatch, top_ranks):
     monkeypatch.setattr(exact, "COLOUR_SIZES", ranks.COLOUR_SIZES._replace(most_vertices=500))
     monkeypatch.setattr(exact, "BLOCK_SIZES", blocks.BLOCK_SIZES._replace(most_load=3000))
-    monkeypatch.setattr(tallying, "TOP_RANKS", top_ranks)
+    monkeypatch.setattr(finding, "MOST_TOP_RANKS", top_ranks)
     monkeypatch.setattr(
-        Count, "_held_groups", lambda self, edges: (range(b, b + 1) for b in range(len(edges)))
+        Schedule, "_held_groups", lambda self: (range(b, b + 1) for b in range(len(self.edges)))
     )
 
 

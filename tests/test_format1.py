@@ -12,7 +12,7 @@ from tasks import Result
 from tests.graphs import Naive, command
 
 GRAPH = "data/2026-03-01.txt"
-SAMPLED_PHASES = "0 1a 1b 1c 2a 2b 2c 3a 3b 4a 4b 4c"
+SAMPLED_PHASES = "0 1a 1b 1c 2a 2b 2c 3a 3b 4a 4b"  # the summary is made again, with more figures
 AS_THEN = ("--upward-samples", "0", "--no-report", "--json")
 
 

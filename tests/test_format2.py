@@ -17,9 +17,10 @@ from tests.test_format1 import (
 )
 from wedgeflow import Result
 
+# The summary is made again, with more figures.
 PHASES = {
-    "sampled": "0 1a 1b 1c 1d 1e 2a 2b 2c 3a 3b 4a 4b 4c",
-    "exact": "0 1a 1b 1c x1 x2 x3 x4 x5",
+    "sampled": "0 1a 1b 1c 1d 1e 2a 2b 2c 3a 3b 4a 4b",
+    "exact": "0 1a 1b 1c x1 x2 x3 x4",
 }
 
 

@@ -49,10 +49,10 @@ TASKS = {
 FIELDS = {
     "Estimate": "value low high",
     "Bin": """bin min_degree max_degree vertices wedges samples q0 q1 q2 q3 hoeffding_error
-        clustering triangles""",
+        clustering triangles average_clustering chance_clustering""",
     "Result": """parameters input vertices edges wedges max_degree triangles global_clustering
         average_clustering average_clustering_degree2 bins triangle_statistics
-        isolated_vertices average_clustering_with_isolated directed weighted""",
+        isolated_vertices average_clustering_with_isolated directed weighted chance""",
 }
 
 

@@ -1,6 +1,7 @@
 """The paper's wedges per bin object θ: the bins that hold a vertex, in ascending order."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,3 +39,10 @@ class DegreeBins:
     def index(self, degrees: I64) -> I64:
         """For degrees that occur in the graph, the place of their bin in `bins`."""
         return np.searchsorted(self.borders, degrees, side="right") - 1
+
+    def split(self, by_degree: Mapping[int, int]) -> list[dict[int, int]]:
+        """Some amounts by degree, apart for each bin."""
+        by_bin: list[dict[int, int]] = [{} for _ in self.bins]
+        for place, degree in zip(self.index(np.array(list(by_degree))), by_degree, strict=True):
+            by_bin[place][degree] = by_degree[degree]
+        return by_bin

@@ -16,10 +16,13 @@ def coherent(profile: Profile) -> Profile:
 
 
 def _within(b: Bin, triangles: float) -> Bin:
+    least_wedges = max(1, math.comb(b.min_degree, 2))  # at one of its vertices
     return dataclasses.replace(
         b,
         triangles=b.triangles and _whole(_capped(b.triangles, triangles)),
         clustering=b.clustering and _capped(b.clustering, 3 * triangles / b.wedges),
+        average_clustering=b.average_clustering
+        and _capped(b.average_clustering, 3 * triangles / (b.vertices * least_wedges)),
     )
 
 

@@ -1,6 +1,7 @@
 """The figures of a profile, each a function f of a triangle that is summed over all triangles."""
 
 import math
+from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.estimation import weights
+from pipeline.estimation.local_coefficients import plain_sum
 from pipeline.estimation.sample import Sample, runs
 from pipeline.estimation.sums import Limits, Sums, Terms, half_width, whole_if_exact
 from pipeline.native import F64, I64
@@ -16,6 +18,15 @@ from pipeline.results.profile import Estimate
 # Directions and weights give some thirty figures, many of them sums of few or very uneven terms,
 # whose estimated variance is often too low. Their intervals are made wider by this factor.
 _WIDENING = 1.15
+
+
+@dataclass(frozen=True)
+class BinSums:
+    """For each bin, sums of f over the triangles."""
+
+    closed_wedges: list[Estimate]  # f = the corners in the bin
+    triangles: list[Estimate] | None  # f = 1 if a corner is in the bin
+    local_clustering: list[Estimate]  # f = Σ over the corners in the bin of 1 / C(d, 2)
 
 
 class Estimator:
@@ -106,12 +117,17 @@ class Estimator:
     def _plain_parts(self) -> list[F64]:
         return [2 / (d * (d - 1.0)) for d in self._sample.degrees]
 
+    @property
+    def _largest_parts(self) -> F64:
+        """For each bin, the most that a triangle adds to the coefficient of one of its vertices."""
+        least = np.maximum(2.0, self._sample.bins.borders)
+        return 2 / (least * (least - 1))
+
     def _local_terms(self, parts: list[F64]) -> tuple[Terms, Terms]:
         """Those of the pooled estimator, and those of the paper's, which uses only the centre."""
-        least = np.maximum(2.0, self._sample.bins.borders)
-        largest_part = 2 / (least * (least - 1))
-        pooled = Terms(self.weights * sum(parts), (self.corner_steps * largest_part).max(initial=0))
-        paper = Terms(self._paper * parts[0], (self._paper_steps * largest_part).max(initial=0))
+        largest = self._largest_parts
+        pooled = Terms(self.weights * sum(parts), (self.corner_steps * largest).max(initial=0))
+        paper = Terms(self._paper * parts[0], (self._paper_steps * largest).max(initial=0))
         return pooled, paper
 
     def _local_estimate(self, pooled: Terms, paper: Terms, z: float) -> Estimate | None:
@@ -128,26 +144,42 @@ class Estimator:
             return paper
         return self._whole_graph.blend(pooled, paper, self._open_at_most, bool(self._blends.all()))
 
-    def by_bin(self) -> tuple[list[Estimate], list[Estimate] | None]:
-        """Closed wedges (f = corners in the bin), and triangles (f = 1 if one is there)."""
+    def by_bin(self) -> BinSums:
+        """An entry is a row together with a bin in which it has a corner."""
         sample = self._sample
         height = max(1, len(self._rows))
         codes = np.concatenate([b * height + self._rows for b in sample.corner_bins])
-        codes, corners = np.unique(codes, return_counts=True)
+        codes, entry, corners = np.unique(codes, return_inverse=True, return_counts=True)
         figure, row = np.divmod(codes, height)
         sums = Sums(sample, len(sample.wedges), figure, row)
         own = np.where(figure == sample.stratum[row], self._paper[row], 0.0)
         exact = sample.counted[: sample.upward] | sample.is_exact
 
-        def estimated(f: I64) -> list[Estimate]:
-            terms = Terms(own * f / corners, self._paper_steps)
-            if self._pooled:
-                pooled = Terms(self.weights[row] * f, self.corner_steps)
-                terms = sums.blend(pooled, terms, self._open, self._blends)
-            limits = Limits(sums.total(sample.distinct[row] * f).round(), sample.wedges, 0.0, exact)
-            return [whole_if_exact(e) for e in sums.estimates(terms, limits, self._z)]
+        def estimated(pooled: Terms, paper: Terms, limits: Limits) -> list[Estimate]:
+            terms = sums.blend(pooled, paper, self._open, self._blends) if self._pooled else paper
+            return sums.estimates(terms, limits, self._z)
 
-        return estimated(corners), estimated(np.ones_like(corners)) if sample.knows_ends else None
+        def counted(f: I64) -> list[Estimate]:
+            pooled = Terms(self.weights[row] * f, self.corner_steps)
+            paper = Terms(own * f / corners, self._paper_steps)
+            limits = Limits(sums.total(sample.distinct[row] * f).round(), sample.wedges, 0.0, exact)
+            return list(map(whole_if_exact, estimated(pooled, paper, limits)))
+
+        parts = self._plain_parts
+        in_bin = np.bincount(entry, np.concatenate(parts), len(row))
+        local = estimated(
+            Terms(self.weights[row] * in_bin, self.corner_steps * self._largest_parts),
+            Terms(own * parts[0][row], self._paper_steps * self._largest_parts),
+            Limits(0.0, sample.vertices, 0.0, exact),
+        )
+        for b, closed_by_degree in enumerate(sample.bins.split(sample.certain_closed_wedges())):
+            if exact[b]:  # with the very digits of an exact count
+                local[b] = Estimate.exactly(plain_sum(closed_by_degree))
+        return BinSums(
+            closed_wedges=counted(corners),
+            triangles=counted(np.ones_like(corners)) if sample.knows_ends else None,
+            local_clustering=local,
+        )
 
     def by_class(self, classes: I64, certain: np.ndarray | None = None) -> dict[int, Estimate]:
         """f = 1 for the triangles of one class, for each class that a row belongs to.

@@ -5,6 +5,8 @@ edges. So the same functions give an exact coefficient from the whole sum, and o
 triangle's part of a coefficient from that triangle's term. A vertex of degree 1 gets 0.
 """
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +35,11 @@ class VertexSums:
     @property
     def out_degree(self) -> I64:
         return self.out_only + self.mutual
+
+
+def plain_sum(closed_by_degree: Mapping[int, int]) -> float:
+    """The sum of the usual coefficient over some vertices, from the triangles at each degree."""
+    return math.fsum(n / math.comb(d, 2) for d, n in closed_by_degree.items())
 
 
 def fagiolo(vertices: VertexSums, arc_products: F64) -> F64:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pipeline.estimation.plan import SamplingPlan
 from pipeline.native import F64, I64
-from pipeline.native.id_table import places_among
+from pipeline.native.id_table import RowFinder
 
 _GRID = 2**20  # floats on this grid add up exactly, in any order
 
@@ -76,7 +76,7 @@ class Sample:
         self.drawn += np.bincount(strata, kind.samples, len(self.drawn)).astype(np.int64)
         self.between_total += np.bincount(strata, between, len(self.drawn))
         v0, v1, v2 = kind.corners
-        centre = places_among(kind.centres, v0)
+        centre = RowFinder(kind.centres).places_of(v0)
         order = _in_order(strata, kind.centres, centre, v1, v2)
         centre = centre[order]
         return _Rows(
@@ -106,6 +106,15 @@ class Sample:
     def empty_bins(self) -> NDArray[np.bool_]:
         """Those that have wedges, of which chance drew none."""
         return np.equal(self.rates[: self.upward], 0)
+
+    def certain_closed_wedges(self) -> dict[int, int]:
+        """The closed wedges of the bins that are known for certain, by their centre's degree."""
+        if self.counted[self.upward]:  # each triangle is one upward row
+            centres = np.concatenate([d[self.stratum == self.upward] for d in self.degrees])
+        else:
+            centres = self.degrees[0][self.counted[self.stratum]]
+        degrees, counts = np.unique(centres, return_counts=True)
+        return dict(zip(degrees.tolist(), counts.tolist(), strict=True))
 
     @functools.cached_property
     def distinct(self) -> F64:

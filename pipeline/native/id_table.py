@@ -61,9 +61,15 @@ class IdTable:
         return values
 
 
-def places_among(distinct: I64, ids: I64) -> I64:
-    """Where each id stands in an array of distinct ids, or -1."""
-    return IdTable.of(distinct, np.arange(1, len(distinct) + 1)).get(ids) - 1
+class RowFinder:
+    """Finds ids in a column of distinct ones."""
+
+    def __init__(self, distinct: I64) -> None:
+        self._table = IdTable.of(distinct, np.arange(1, len(distinct) + 1))
+
+    def places_of(self, ids: I64) -> I64:
+        """Where each id stands in the column, or -1."""
+        return self._table.get(ids) - 1
 
 
 def _items(slots: I64) -> tuple[I64, I64]:

@@ -4,10 +4,10 @@
     reduce  (b, {(n, p), …})   →  (b, Σ n, Σ p)
 
 Wedges are summed as Python integers and stored in two words, so that no count can overflow.
+The vertices of each degree are passed on too, for the chance level.
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -15,7 +15,9 @@ import numpy as np
 
 from pipeline import records
 from pipeline.bins.binning import Binning
-from pipeline.phases.base import Emitted, Label, Phase, Route, Work
+from pipeline.native import I64
+from pipeline.phases import degree_counts
+from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.p1a_degrees import DEGREES
 from pipeline.records import Batch
 
@@ -23,6 +25,7 @@ LABEL = Label("1b", "wedges of each bin", order=12, version=1)
 
 BIN_TOTALS = "bin_totals"
 BIN_TOTAL = records.schema("bin", "vertices", "wedges_high", "wedges_low", "top_degree")
+DEGREE_COUNTS = "degree_counts"
 _WORD = 2**63
 
 # (bin, vertices, wedges, the highest degree seen)
@@ -39,22 +42,34 @@ class WedgesPerBin(Phase):
         return (DEGREES,)
 
     def routes(self) -> Mapping[str, Route]:
-        return {BIN_TOTALS: Route(("bin",), held=True)}
+        return {BIN_TOTALS: Route(("bin",), held=True), DEGREE_COUNTS: Route(("d",), held=True)}
 
     def map(self, work: Work) -> Emitted:
-        vertices: Counter[int] = Counter()
-        for batch in work.batches(DEGREES):
-            degrees, counts = np.unique(records.column(batch, "d"), return_counts=True)
-            vertices.update(dict(zip(degrees.tolist(), counts.tolist(), strict=True)))
-        ascending = sorted(vertices)
-        bins = zip(self.binning.bins_of(ascending), ascending, strict=True)
-        yield (
-            BIN_TOTALS,
-            _summed((b, vertices[d], vertices[d] * math.comb(d, 2), d) for b, d in bins),
+        degrees, vertices = _counted(work.batches(DEGREES))
+        yield DEGREE_COUNTS, records.batch(degree_counts.LAYOUT, degrees, vertices)
+        rows = zip(
+            self.binning.bins_of(degrees.tolist()), degrees.tolist(), vertices.tolist(), strict=True
         )
+        yield BIN_TOTALS, _summed((b, n, n * math.comb(d, 2), d) for b, d, n in rows)
 
     def reduce(self, work: Work) -> Emitted:
         yield BIN_TOTALS, _summed(totals(work.whole(BIN_TOTALS, BIN_TOTAL)))
+        by_degree = degree_counts.summed(work.batches(DEGREE_COUNTS))
+        yield DEGREE_COUNTS, records.batch(degree_counts.LAYOUT, *by_degree)
+
+
+def vertices_by_degree(inputs: Inputs) -> tuple[I64, I64]:
+    """The distinct degrees and the vertices of each, for a phase that depends on 1a and on this.
+
+    They are counted from 1a if this phase's stored output has no such table.
+    """
+    if inputs.rows(DEGREE_COUNTS):
+        return degree_counts.summed(inputs.batches(DEGREE_COUNTS))
+    return _counted(inputs.batches(DEGREES))
+
+
+def _counted(vertices: Iterable[Batch]) -> tuple[I64, I64]:
+    return degree_counts.summed(degree_counts.counted(records.column(b, "d")) for b in vertices)
 
 
 def totals(batch: Batch) -> list[Total]:

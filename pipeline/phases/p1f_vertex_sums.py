@@ -17,7 +17,7 @@ from pipeline import records
 from pipeline.estimation import triads
 from pipeline.estimation.local_coefficients import VertexSums
 from pipeline.native import F64, I64
-from pipeline.phases import edge_values, edges, vertex_sums
+from pipeline.phases import degree_counts, edge_values, edges, vertex_sums
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.counting import exact_dot
 from pipeline.phases.edge_values import EdgeValues
@@ -29,7 +29,6 @@ LABEL = Label("1f", "arcs and strength of each vertex", order=16, version=1)
 
 VERTEX_SUMS = "vertex_sums"
 IN_DEGREES, OUT_DEGREES = "in_degrees", "out_degrees"
-_DEGREE_COUNT = records.schema("d", "vertices")
 _HEAVY_WEDGES = "heavy_wedges"
 _HEAVY_WEDGE = records.schema("d", term=records.FLOAT)
 _ROWS_PER_VERTEX = 4  # a guess at how many mappers meet a vertex
@@ -84,7 +83,7 @@ class SumAtVertices(Phase):
         if self.values.directed:
             work.counters.update({f"wedges_{kind}": n for kind, n in _wedges(sums).items()})
             for table, degrees in ((IN_DEGREES, sums.in_degree), (OUT_DEGREES, sums.out_degree)):
-                yield table, records.batch(_DEGREE_COUNT, *np.unique(degrees, return_counts=True))
+                yield table, degree_counts.counted(degrees)
 
 
 def directed_counts(inputs: Inputs, vertices: int) -> triads.DirectedCounts:
@@ -96,10 +95,7 @@ def directed_counts(inputs: Inputs, vertices: int) -> triads.DirectedCounts:
 
 def vertices_by_degree(inputs: Inputs, table: str) -> Counter[int]:
     """`table` is IN_DEGREES or OUT_DEGREES."""
-    d, vertices = records.columns(inputs.whole(table, _DEGREE_COUNT))
-    degrees, places = np.unique(d, return_inverse=True)
-    totals = np.zeros(len(degrees), np.int64)
-    np.add.at(totals, places, vertices)
+    degrees, totals = degree_counts.summed(inputs.batches(table))
     return Counter(dict(zip(degrees.tolist(), totals.tolist(), strict=True)))
 
 

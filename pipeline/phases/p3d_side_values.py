@@ -18,7 +18,7 @@ from pipeline import records
 from pipeline.estimation.local_coefficients import VertexSums
 from pipeline.native import I64
 from pipeline.native.edge_set import EdgeSet
-from pipeline.native.id_table import IdTable, places_among
+from pipeline.native.id_table import IdTable, RowFinder
 from pipeline.phases import edges, p1f_vertex_sums, p3c_gather_sides
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.edge_values import EdgeValues
@@ -101,5 +101,5 @@ def side_values(inputs: Inputs, values: EdgeValues, corners: list[I64]) -> list[
 def corner_sums(inputs: Inputs, values: EdgeValues, corners: list[I64]) -> list[VertexSums]:
     """The sums at each corner of some closed wedges."""
     found = inputs.whole(_CORNER_SUMS, p1f_vertex_sums.layout(values))
-    places = places_among(records.column(found, "v"), np.concatenate(corners))
+    places = RowFinder(records.column(found, "v")).places_of(np.concatenate(corners))
     return [sums_in(records.rows_at(found, some)) for some in np.split(places, len(corners))]

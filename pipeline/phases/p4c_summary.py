@@ -29,7 +29,7 @@ from pipeline.phases.p2a_centres import CENTRE, CENTRES
 from pipeline.phases.sampled_values import SampledValues, triangle_fields
 from pipeline.results.profile import Parameters, TriangleStatistics
 
-LABEL = Label("4c", "summarise", order=43, version=1)
+LABEL = Label("4c", "summarise", order=43, version=2)
 
 TRIANGLES = "triangles"
 
@@ -106,7 +106,7 @@ def _findings(
         .reshape(-1, 4)
         .tolist()
     )
-    closed_wedges, triangles = estimator.by_bin()
+    sums = estimator.by_bin()
     findings = []
     for b, drawn in enumerate(sample.drawn[: sample.upward].tolist()):
         counted, defined = sample.counted[b], not estimator.unsampled[b]
@@ -116,8 +116,9 @@ def _findings(
                 drawn - sum(q[b]),
                 q[b][1:] if sample.knows_ends else [None] * 3,
                 0.0 if counted else hoeffding.error_for(drawn, confidence) if drawn else None,
-                closed_wedges[b] if defined else None,
-                triangles[b] if defined and triangles else None,
+                sums.closed_wedges[b] if defined else None,
+                sums.triangles[b] if defined and sums.triangles else None,
+                sums.local_clustering[b] if defined else None,
             )
         )
     return findings

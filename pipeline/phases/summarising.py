@@ -3,14 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from pipeline import documents, records
+from pipeline.bins.degree_bins import DegreeBins
+from pipeline.estimation.chance import chance_coefficients, rounded
 from pipeline.phases import edge_values, edges
 from pipeline.phases.base import Inputs
+from pipeline.phases.p1b_wedges_per_bin import vertices_by_degree
 from pipeline.phases.p1c_gather_bins import degree_bins
 from pipeline.records import Batch
 from pipeline.results.profile import (
     FORMAT,
     Bin,
+    Chance,
     Directed,
     Estimate,
     InputCounts,
@@ -21,6 +27,7 @@ from pipeline.results.profile import (
 )
 
 SUMMARY = "summary"
+_NO_CLOSED_WEDGES = 1e-3  # less is what a fit leaves where the degrees allow none, as in a star
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,7 @@ class BinFindings:
     hoeffding_error: float | None
     closed_wedges: Estimate | None
     triangles: Estimate | None
+    local_clustering_sum: Estimate | None
 
 
 def summary(
@@ -43,12 +51,13 @@ def summary(
     directed: Directed | None = None,
     weighted: Weighted | None = None,
 ) -> Batch:
-    """The SUMMARY table. `inputs` include phases 0 and 1c; `findings` follow the bins of 1c."""
+    """The SUMMARY table. `inputs` include phases 0 to 1c; `findings` follow the bins of 1c."""
     theta, edge_count = degree_bins(inputs), edges.count(inputs)
     read, loops = inputs.counter("records"), inputs.counter("self_loops")
     duplicates = read - loops - edge_count - inputs.counter(edge_values.DROPPED_PAIRS)
     bins = []
-    for b, found in zip(theta.bins, findings, strict=True):
+    by_chance = _closed_by_chance(inputs, theta)
+    for i, (b, found) in enumerate(zip(theta.bins, findings, strict=True)):
         q1, q2, q3 = found.by_corners
         bins.append(
             Bin(
@@ -61,6 +70,12 @@ def summary(
                 hoeffding_error=found.hoeffding_error if b.wedges else None,
                 clustering=share_of(found.closed_wedges, b.wedges),
                 triangles=found.triangles,
+                average_clustering=share_of(found.local_clustering_sum, b.vertices)
+                if b.wedges
+                else None,
+                chance_clustering=rounded(by_chance[i] / b.wedges)
+                if by_chance and b.wedges
+                else None,
             )
         )
     centres = sum(b.vertices for b in theta.bins if b.wedges)
@@ -79,6 +94,7 @@ def summary(
         triangle_statistics=statistics,
         directed=directed,
         weighted=weighted,
+        chance=_chance(sum(by_chance), theta.wedges) if by_chance else None,
     )
     return records.from_text(profile.to_json())
 
@@ -87,6 +103,21 @@ def profile_of(inputs: Inputs) -> Profile:
     return documents.from_json(
         Profile, records.to_text(inputs.whole(SUMMARY, records.TEXT)), FORMAT
     )
+
+
+def _closed_by_chance(inputs: Inputs, theta: DegreeBins) -> list[float] | None:
+    """The closed wedges that each bin would have. None without wedges, or if the model fails."""
+    degrees, vertices = vertices_by_degree(inputs)
+    if not theta.wedges or (shares := chance_coefficients(degrees, vertices)) is None:
+        return None
+    closed = shares * vertices * degrees * (degrees - 1) / 2
+    if closed.sum() < _NO_CLOSED_WEDGES:
+        return [0.0] * len(theta.bins)
+    return list(np.bincount(theta.index(degrees), closed, len(theta.bins)).tolist())
+
+
+def _chance(closed_wedges: float, wedges: int) -> Chance:
+    return Chance(rounded(closed_wedges / 3), rounded(closed_wedges / wedges))
 
 
 def share_of(part: Estimate | None, whole: int, times: int = 1) -> Estimate | None:

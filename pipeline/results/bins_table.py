@@ -5,29 +5,42 @@ import io
 
 from pipeline.results.profile import Profile
 
-FORMAT = 1
+FORMAT = 2
 COUNTS = (
     *("bin", "min_degree", "max_degree", "vertices", "wedges"),
     *("samples", "q0", "q1", "q2", "q3"),
 )
-_ESTIMATES, _LIMITS = ("clustering", "triangles"), {"": "value", "_low": "low", "_high": "high"}
+# In the file, the column `format` stands between these two groups, where format 1 had it last.
+_FIRST = (*COUNTS, "hoeffding_error", "clustering", "triangles")
+_LATER = ("average_clustering", "chance_clustering")
+_ESTIMATES = ("clustering", "triangles", "average_clustering")
+_LIMITS = {"": "value", "_low": "low", "_high": "high"}
+
+Columns = dict[str, list[float | None]]
 
 
-def bin_columns(profile: Profile) -> dict[str, list[float | None]]:
+def bin_columns(profile: Profile) -> Columns:
     """Each estimate takes three columns. What is undefined is None."""
-    columns = {
-        name: [getattr(b, name) for b in profile.bins] for name in (*COUNTS, "hoeffding_error")
-    }
-    for name in _ESTIMATES:
-        estimates = [getattr(b, name) for b in profile.bins]
-        for suffix, field in _LIMITS.items():
-            columns[name + suffix] = [e and getattr(e, field) for e in estimates]
-    return columns
+    return _columns(profile, (*_FIRST, *_LATER))
 
 
 def bins_csv(profile: Profile) -> str:
-    text, columns = io.StringIO(), bin_columns(profile)
+    versions: Columns = {"format": [FORMAT] * len(profile.bins)}
+    columns = _columns(profile, _FIRST) | versions | _columns(profile, _LATER)
+    text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*columns, "format"])
-    writer.writerows([*row, FORMAT] for row in zip(*columns.values(), strict=True))
+    writer.writerow(columns)
+    writer.writerows(zip(*columns.values(), strict=True))
     return text.getvalue()
+
+
+def _columns(profile: Profile, names: tuple[str, ...]) -> Columns:
+    columns = {}
+    for name in names:
+        figures = [getattr(b, name) for b in profile.bins]
+        if name in _ESTIMATES:
+            for suffix, field in _LIMITS.items():
+                columns[name + suffix] = [e and getattr(e, field) for e in figures]
+        else:
+            columns[name] = figures
+    return columns

@@ -10,6 +10,8 @@ from pipeline import documents
 from pipeline.results.loading import load
 
 FORMAT = 3
+FORMAT_KEY = "wedgeflow.format"  # in the metadata of every Parquet file
+TABLE_METADATA = {FORMAT_KEY: "1"}
 PAGE, PLOT_DIRECTORY = "report.html", "figures"
 # Every results directory has these, written in this order: run.json marks the set as whole.
 ALWAYS_WRITTEN = ("bins.csv", "summary.json", "run.json")
@@ -92,6 +94,8 @@ class Bin:
     hoeffding_error: float | None
     clustering: Estimate | None
     triangles: Estimate | None  # those with a corner in the bin
+    average_clustering: Estimate | None = None  # the mean of its vertices' local coefficients
+    chance_clustering: float | None = None  # what `clustering` would be by `Chance`'s model
 
 
 @dataclass(frozen=True)
@@ -120,6 +124,14 @@ class DegreeRatio:
 class TriangleStatistics:
     degree_pairs: tuple[DegreePair, ...]
     degree_ratios: tuple[DegreeRatio, ...]
+
+
+@dataclass(frozen=True)
+class Chance:
+    """What a random undirected graph with the same degrees would have, approximately."""
+
+    triangles: float
+    global_clustering: float
 
 
 @dataclass(frozen=True)
@@ -187,6 +199,7 @@ class Profile:
     average_clustering_with_isolated: Estimate | None = None
     directed: Directed | None = None
     weighted: Weighted | None = None
+    chance: Chance | None = None
 
     def __eq__(self, other: object) -> bool:
         """By the figures alone, so that it holds for subclasses too."""

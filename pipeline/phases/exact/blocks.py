@@ -96,6 +96,11 @@ def table(block: int) -> str:
     return f"block_{block}"
 
 
+def ranks_in(batch: Batch) -> I64:
+    """Those of a shuffled table whose first column has a rank in its higher half."""
+    return records.column(batch, 0) >> 32 & LOW_HALF
+
+
 @kernel
 def _homes(words: I64, firsts: I64, guide: I64, shift: int, blocks: U32) -> None:
     for i in range(len(words)):

@@ -20,9 +20,16 @@ from pipeline.native.intrinsics import prefetch
 from pipeline.native.sorting import sorted_words
 from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact.blocks import Rows
+from pipeline.phases.exact.ranks import Ranks
 
 BATCH_TRIANGLES = 1 << 20
 AHEAD = 8  # edges whose lists are fetched early
+
+MOST_TOP_RANKS = 1 << 19
+_TOP_DEGREE = 16  # below it, merging two lists is as quick as marking one
+# A packed count of `tallying` has 32 bits, which a vertex of this degree or more could outgrow. So
+# such vertices always belong to the top ranks, whose counts have 64.
+_UNPACKABLE_DEGREE = 1 << 16
 
 Span = tuple[int, int]  # of places in `Rows.ends`
 
@@ -57,9 +64,14 @@ class _Marks(NamedTuple):
     places: U32  # for each top rank w, one more than the place of the last marked edge (v, w)
 
 
+def top_ranks(ranks: Ranks) -> range:
+    degrees, firsts = ranks.by_degree()
+    heavy, unpackable = firsts[degrees.searchsorted([_TOP_DEGREE, _UNPACKABLE_DEGREE])].tolist()
+    return range(min(max(heavy, ranks.vertices - MOST_TOP_RANKS), unpackable), ranks.vertices)
+
+
 class Finder:
     def __init__(self, held: Rows, top: range) -> None:
-        """`top` are the highest ranks of the graph."""
         self._held = held
         self._marks = _Marks(top.start, np.zeros(len(top), np.uint32))
 

@@ -90,6 +90,15 @@ class Ranks:
         shifts = self.firsts - (np.cumsum(self.counts) - self.counts)
         return np.repeat(shifts, self.counts) + np.arange(self.vertices)
 
+    def runs_of(self, ranks: I64) -> I64:
+        """The run in which each rank lies."""
+        return self.firsts.searchsorted(ranks, "right") - 1
+
+    def places_of(self, ranks: I64) -> I64:
+        """Where each rank stands in `listed`."""
+        shifts = self.firsts - (np.cumsum(self.counts) - self.counts)
+        return ranks - shifts[self.runs_of(ranks)]
+
     def by_degree(self) -> tuple[I64, I64]:
         """The distinct degrees, and the first rank of each; one more rank ends the last."""
         degrees, places = np.unique(self.degrees, return_index=True)
@@ -98,6 +107,11 @@ class Ranks:
 
 def ids_table(colour: int) -> str:
     return f"ids_{colour}"
+
+
+def ids_of(inputs: Inputs, colour: int) -> I64:
+    """The colour's ids in the order of their ranks, for a phase that depends on x1."""
+    return records.column(inputs.whole(ids_table(colour), IDS), 0)
 
 
 def sums_table(colour: int) -> str:

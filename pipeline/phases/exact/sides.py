@@ -41,6 +41,9 @@ class Sides(NamedTuple):
             filled += len(batch)
         return joined
 
+    def signed_weights(self) -> F64:
+        return np.where(self.flags & NEGATIVE, -self.sizes, self.sizes)
+
     def batch(self, values: EdgeValues) -> Batch:
         layout = _layout(values)
         return records.batch(layout, *(getattr(self, name) for name in layout.names))
@@ -48,6 +51,12 @@ class Sides(NamedTuple):
 
 def table(block: int) -> str:
     return f"sides_{block}"
+
+
+def stored_flags(inputs: Inputs, values: EdgeValues, blocks: range) -> U8:
+    """`Sides.stored`, without the weights."""
+    stored = (inputs.whole(table(block), _layout(values)) for block in blocks)
+    return np.concatenate([records.flags(batch, "flags").copy() for batch in stored])
 
 
 def bytes_per_edge(values: EdgeValues) -> int:

@@ -18,18 +18,12 @@ from pipeline.native.indexing import at
 from pipeline.native.intrinsics import prefetch
 from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact.blocks import Rows
-from pipeline.phases.exact.finding import AHEAD, Triangles
+from pipeline.phases.exact.finding import AHEAD, Triangles, top_ranks
 from pipeline.phases.exact.ranks import Ranks
 
 # Kinds of tally. The first three are by bin, of triangles with those corners in that bin. The last
 # is by the code that `value_sums` gives to the directions and signs of a triangle's edges.
 U_AND_V, V_AND_W, ALL_THREE, DEGREE_PAIR, DEGREE_RATIO, EDGE_FLAGS = KINDS = range(6)
-
-TOP_RANKS = 1 << 19
-_TOP_DEGREE = 16  # below it, merging two lists is as quick as marking one
-# A packed count has 32 bits, which a vertex of this degree or more could outgrow. So such vertices
-# always belong to the top ranks, whose counts have 64.
-_UNPACKABLE_DEGREE = 1 << 16
 
 
 class EdgeCounts(NamedTuple):
@@ -67,8 +61,7 @@ class Tallier:
         degrees, firsts = ranks.by_degree()
         bins = theta.index(degrees)
         self.degrees = Degrees(firsts, degrees, bins, firsts[bins.searchsorted(bins, "right")])
-        heavy, unpackable = firsts[degrees.searchsorted([_TOP_DEGREE, _UNPACKABLE_DEGREE])].tolist()
-        self.top = range(min(max(heavy, ranks.vertices - TOP_RANKS), unpackable), ranks.vertices)
+        self.top = top_ranks(ranks)
         places = firsts.searchsorted(np.arange(self.top.start, self.top.stop), "right") - 1
         self._top = _Top(self.top.start, places.astype(np.uint32), np.zeros_like(places))
         self.tallies = np.zeros((len(KINDS), max(len(theta.bins), BINS**2)), np.int64)

@@ -20,9 +20,9 @@ from pipeline.phases.exact.tallying import EdgeCounts
 OF_DIRECTIONS, OF_WEIGHTS = ("arc_products", "cycles"), ("root_products", "own_weights")
 
 # A triangle's code holds the three bits of flags of each of its edges: (u, v), (u, w) and (v, w).
-_FLAGS_BY_CODE = np.indices((8, 8, 8), np.uint8).reshape(3, -1)
-TYPE_BY_CODE = triads.types_of(*_FLAGS_BY_CODE & triads.MUTUAL)
-NEGATIVE_EDGES_BY_CODE = np.count_nonzero(_FLAGS_BY_CODE & NEGATIVE, axis=0)
+FLAGS_BY_CODE = np.indices((8, 8, 8), np.uint8).reshape(3, -1)
+TYPE_BY_CODE = triads.types_of(*FLAGS_BY_CODE & triads.MUTUAL)
+NEGATIVE_EDGES_BY_CODE = np.count_nonzero(FLAGS_BY_CODE & NEGATIVE, axis=0)
 # Both terms of a triangle in one word, so that one addition serves.
 _TERMS_BY_CODE = (triads.by_type(triads.CYCLES) << 32 | triads.by_type(triads.ARC_PRODUCTS))[
     TYPE_BY_CODE

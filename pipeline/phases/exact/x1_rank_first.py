@@ -16,7 +16,7 @@ import numpy as np
 
 from pipeline import records
 from pipeline.native import I64, U32
-from pipeline.native.id_table import IdTable, places_among
+from pipeline.native.id_table import IdTable, RowFinder
 from pipeline.native.sorting import sorted_words
 from pipeline.phases import edges, p1f_vertex_sums
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
@@ -62,7 +62,7 @@ class RankFirstEnds(Phase):
         yield ranks.RUNS, records.batch(ranks.RUN, *vars(own).values())
         if self.values:
             sums = work.whole(VERTEX_SUMS, p1f_vertex_sums.layout(self.values))
-            order = places_among(records.column(sums, "v"), ids)
+            order = RowFinder(records.column(sums, "v")).places_of(ids)
             yield ranks.sums_table(work.partition), records.rows_at(sums, order)
         rank_of = rank_table(ids, own)
         for table in edges.TABLES:

@@ -57,7 +57,7 @@ class RankSecondEnds(Phase):
         return ((table, batch) for table in self.scans() for batch in work.batches(table))
 
     def reduce(self, work: Work) -> Emitted:
-        ids = records.column(work.inputs.whole(ranks.ids_table(work.partition), ranks.IDS), 0)
+        ids = ranks.ids_of(work.inputs, work.partition)
         rank_of = rank_table(ids, self.ranks.within(work.partition))
         for table in self.scans():
             for batch in work.batches(table):

@@ -20,13 +20,14 @@ from pipeline.native import F64
 from pipeline.phases import p1f_vertex_sums
 from pipeline.phases.base import Emitted, Inputs, Route, Work
 from pipeline.phases.edge_values import EdgeValues
-from pipeline.phases.exact import ranks, sides, value_sums
-from pipeline.phases.exact.blocks import Rows
+from pipeline.phases.exact import ranks, value_sums
+from pipeline.phases.exact.blocks import Rows, ranks_in
 from pipeline.phases.exact.finding import Finder
+from pipeline.phases.exact.schedule import Group
 from pipeline.phases.exact.sides import Sides
 from pipeline.phases.exact.tallying import EDGE_FLAGS, EdgeCounts, Tallier
 from pipeline.phases.exact.value_sums import AtEnds, FlagSums, WeightSums
-from pipeline.phases.exact.x4_count import VERTEX, VERTICES, Count, Group, ranks_in
+from pipeline.phases.exact.x4_count import VERTEX, VERTICES, Count
 from pipeline.phases.vertex_sums import sums_in
 
 # The columns of VERTICES that are coefficients, and one row for each block with their sums.
@@ -57,10 +58,6 @@ class CountWithValues(Count):
     largest_weight: float
 
     @property
-    def edge_bytes(self) -> int:
-        return super().edge_bytes + sides.bytes_per_edge(self.values)
-
-    @property
     def _term_names(self) -> tuple[str, ...]:
         of_directions = value_sums.OF_DIRECTIONS if self.values.directed else ()
         return of_directions + (value_sums.OF_WEIGHTS if self.values.weighted else ())
@@ -69,10 +66,10 @@ class CountWithValues(Count):
         return {**super().routes(), _TERMS: Route()}
 
     def count_group(self, work: Work, tallier: Tallier, group: Group) -> Emitted:
-        finder = Finder(self.held_rows(work.inputs, group), tallier.top)
-        held_sides = Sides.stored(work.inputs, self.values, group.held, group.held_edges)
+        finder = Finder(group.rows, tallier.top)
+        held_sides = Sides.stored(work.inputs, self.values, group.blocks, len(group.rows.ends))
         at_top = {name: np.zeros(len(tallier.top)) for name in self._term_names}
-        for block, own in self.own_rows(work, group):
+        for block, own in group.own:
             own_sides = Sides.stored(
                 work.inputs, self.values, range(block, block + 1), len(own.ends)
             )

@@ -1,6 +1,5 @@
 """Phase x5: summarise an exact count on the client, as if every wedge had been sampled."""
 
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from pipeline import records
 from pipeline.bins import triangle_classes
+from pipeline.estimation.local_coefficients import plain_sum
 from pipeline.phases import summarising
 from pipeline.phases.base import Emitted, Label, Phase, Work
 from pipeline.phases.edge_values import EdgeValues
@@ -16,7 +16,7 @@ from pipeline.phases.exact import x4_count as x4
 from pipeline.phases.p1c_gather_bins import degree_bins
 from pipeline.results.profile import Estimate, Parameters
 
-LABEL = Label("x5", "summarise", order=55, version=1)
+LABEL = Label("x5", "summarise", order=55, version=2)
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,9 @@ class ExactSummary(Phase):
 
     def map(self, work: Work) -> Emitted:
         theta = degree_bins(work.inputs)
-        by_degree: Counter[int] = Counter()  # closed wedges
-        for batch in work.batches(x4.VERTICES):
-            d, triangles = records.column(batch, "d"), records.column(batch, "triangles")
-            starts = np.flatnonzero(np.diff(d, prepend=0))  # of the runs of one degree
-            for degree, n in zip(
-                d[starts].tolist(), np.add.reduceat(triangles, starts).tolist(), strict=True
-            ):
-                by_degree[degree] += n
-        by_degree = +by_degree
-        closed: Counter[int] = Counter()
-        for b, degree in zip(
-            theta.index(np.array(list(by_degree))).tolist(), by_degree, strict=True
-        ):
-            closed[b] += by_degree[degree]
+        by_degree = _closed_wedges_by_degree(work)
+        by_bin = theta.split(by_degree)
+        closed = [sum(in_bin.values()) for in_bin in by_bin]
         tallies: dict[int, Counter[int]] = defaultdict(Counter)
         for row in work.whole(x4.TALLIES, x4.TALLY).to_pylist():
             tallies[row["kind"]][row["code"]] += row["triangles"]
@@ -55,14 +44,23 @@ class ExactSummary(Phase):
             two = tallies[tallying.U_AND_V][b] + tallies[tallying.V_AND_W][b] - 2 * three
             one = closed[b] - 2 * two - 3 * three
             p, q = degree_bin.wedges, (one, 2 * two, 3 * three)
-            counts = Estimate.exactly(closed[b]), Estimate.exactly(one + two + three)
-            findings.append(summarising.BinFindings(p, p - closed[b], q, 0.0, *counts))
+            findings.append(
+                summarising.BinFindings(
+                    samples=p,
+                    open_samples=p - closed[b],
+                    by_corners=q,
+                    hoeffding_error=0.0,
+                    closed_wedges=Estimate.exactly(closed[b]),
+                    triangles=Estimate.exactly(one + two + three),
+                    local_clustering_sum=Estimate.exactly(plain_sum(by_bin[b])),
+                )
+            )
         pairs, ratios = (
             {code: Estimate.exactly(n) for code, n in tallies[kind].items()}
             for kind in (tallying.DEGREE_PAIR, tallying.DEGREE_RATIO)
         )
-        total = Estimate.exactly(closed.total() // 3)
-        local = Estimate.exactly(math.fsum(n / math.comb(d, 2) for d, n in by_degree.items()))
+        total = Estimate.exactly(sum(closed) // 3)
+        local = Estimate.exactly(plain_sum(by_degree))
         statistics = triangle_classes.statistics(pairs, ratios)
         directed = weighted = None
         by_code = tallies[tallying.EDGE_FLAGS]
@@ -74,3 +72,15 @@ class ExactSummary(Phase):
             work.inputs, self.parameters, total, local, findings, statistics, directed, weighted
         )
         yield summarising.SUMMARY, summary
+
+
+def _closed_wedges_by_degree(work: Work) -> Counter[int]:
+    """The triangles at the vertices of each degree, for the degrees that have any."""
+    closed: Counter[int] = Counter()
+    for batch in work.batches(x4.VERTICES):
+        d, triangles = records.column(batch, "d"), records.column(batch, "triangles")
+        starts = np.flatnonzero(np.diff(d, prepend=0))  # of the runs of one degree
+        sums = np.add.reduceat(triangles, starts)
+        for degree, count in zip(d[starts].tolist(), sums.tolist(), strict=True):
+            closed[degree] += count
+    return +closed
