@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from wedgeflow import *  # noqa: F403
 
 _TASKS = {
+    "tasks.cleaning": "Phase0Clean",
     "tasks.degrees": (
-        "Phase0Clean Phase1aDegrees Phase1bWedgesPerBin Phase1cGatherBins "
+        "Phase1aDegrees Phase1bWedgesPerBin Phase1cGatherBins "
         "Phase1dGatherLevels Phase1eUpwardDegrees"
     ),
     "tasks.sampling": (

@@ -1,19 +1,25 @@
 """The task by which a user's own pipeline has its output analysed."""
 
 import contextlib
+import dataclasses
+import difflib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import luigi
 from luigi.task import flatten
 
 from pipeline.errors import InputError, MissingInput
+from pipeline.readers.discovery.identity import InputIdentity
+from pipeline.results import directory
 from pipeline.results.run_record import RunRecord
 from pipeline.settings import DECLARATIONS, Scope, Settings
-from pipeline.storage import absolute, scheme_of
-from tasks import configuration
+from pipeline.storage import absolute, scheme_of, store_for
+from tasks import configuration, old_formats
 from tasks.base import BaseTask, given_settings, takes
+from tasks.old_formats import SETTINGS_OF_RELEASE_2
+from tasks.progress import log
 from tasks.report import Report
 from tasks.targets import file_target
 
@@ -21,11 +27,13 @@ from tasks.targets import file_target
 _PREFIXES = {"HdfsTarget": "hdfs://", "AzureBlobTarget": "abfs://"}
 
 
-@takes(*set(Scope) - {Scope.CALL})
+@takes(*set(Scope) - {Scope.CALL}, among=SETTINGS_OF_RELEASE_2)
 class Analysis(BaseTask):
     """Analyses the outputs of the tasks that a subclass `requires`, as one graph, into `out`.
 
-    A setting may be passed as a parameter, or be an attribute or a property of the subclass.
+    A subclass gives settings in a mapping named `options`, which may be an attribute, a property or
+    a parameter. The settings that this class has a parameter for may also be given under their own
+    names. It gains no further ones, since a subclass may use a name such as `weight` for itself.
     """
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -37,29 +45,94 @@ class Analysis(BaseTask):
         return file_target(f"{absolute(self._settings().out)}/summary.json")
 
     def complete(self) -> bool:
-        """Whether `out` has the results of this input as it is now, or as it was last."""
-        unread = self._report(fingerprint="unread")
+        """Whether `out` has the results of this input as it is now, or before it was cleaned up."""
+        settings = self._settings()
+        unread = Report.with_settings(settings, inputs=self._paths(), fingerprint="unread")
         unread.claim_out()
+        try:
+            run = RunRecord.load(unread.out)
+        except InputError:
+            return False
         if not self.output().exists():
             return False
-        with contextlib.suppress(MissingInput):
-            return self._report().complete()
-        with contextlib.suppress(InputError):
-            return RunRecord.load(unread.out).inputs == unread.inputs
-        return False
+        try:
+            identity = InputIdentity(unread.inputs, settings.read_options, allow_missing=True)
+            if not identity.listing.missing and Report.for_input(identity, settings).complete():
+                _renew_record(unread.out, run, identity)
+                return True
+            return _is_cleaned_up(identity, run, unread.out)
+        except (MissingInput, FileNotFoundError):  # it is being written or deleted right now
+            return run.inputs == unread.inputs
 
     def run(self) -> Iterator[Report]:
-        yield self._report()  # only now does the input exist, on which the phases' paths depend
+        # Only now does the input exist, on which the phases' paths depend.
+        yield Report.with_settings(self._settings(), inputs=self._paths())
 
     def _settings(self) -> Settings:
-        own = {name: getattr(self, it.parameter or name, None) for name, it in DECLARATIONS.items()}
-        return configuration.resolve(own | given_settings(type(self), vars(self)))
+        attributes = {
+            name: getattr(self, DECLARATIONS[name].parameter or name, None)
+            for name in SETTINGS_OF_RELEASE_2
+        }
+        parameters = {
+            name: value
+            for name, value in given_settings(type(self), vars(self)).items()
+            if name in SETTINGS_OF_RELEASE_2
+        }
+        return configuration.resolve(attributes | _options_of(self) | parameters)
 
-    def _report(self, **parameters: Any) -> Report:
+    def _paths(self) -> list[str]:
         if not (targets := flatten(self.input())):
             raise InputError(f"{self.task_family}: has no input. Give it a `requires` method.")
-        paths = list(map(_path_of, targets))
-        return Report.with_settings(self._settings(), inputs=paths, **parameters)
+        return list(map(_path_of, targets))
+
+
+def _options_of(task: Analysis) -> dict[str, Any]:
+    """The settings in a task's `options`; none if the task uses that name for something else."""
+    options = getattr(task, "options", None)
+    if not isinstance(options, Mapping):
+        return {}
+    unknown = {key: _settings_like(key) for key in options if key not in DECLARATIONS}
+    if len(unknown) == len(options) and not all(unknown.values()):
+        return {}
+    for key, similar in unknown.items():
+        advice = f"Did you mean {similar[0]}?" if similar else "Keep it under another name."
+        raise InputError(f"{task.task_family}: {key!r} in its `options` is not a setting. {advice}")
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _settings_like(key: object) -> list[str]:
+    return difflib.get_close_matches(str(key), DECLARATIONS, n=1, cutoff=0.8)
+
+
+def _renew_record(out: str, run: RunRecord, identity: InputIdentity) -> None:
+    if run.input and (renewed := identity.renewed(run.input)):
+        with contextlib.suppress(OSError):  # the results may be read-only
+            directory.amend(out, run, dataclasses.replace(run, input=renewed))
+
+
+def _is_cleaned_up(identity: InputIdentity, run: RunRecord, out: str) -> bool:
+    """Whether the input is only what deletions have left of the one that the run has read."""
+    listing = identity.listing
+    # A task may require whichever parts exist. To drop one that still exists is no cleanup.
+    dropped = [path for path in run.inputs if path not in listing.inputs]
+    if not set(listing.inputs) <= set(run.inputs):
+        return False
+    if dropped and InputIdentity(dropped, identity.options, allow_missing=True).listing.data_files:
+        return False
+    if not (listing.data_files or listing.snapshots):
+        return bool(listing.missing) or any(phase.records_in for phase in run.phases)
+    if run.input:
+        is_remainder = identity.is_remainder_of(run.input)
+    else:
+        stored = store_for(out).stat(f"{out}/run.json")
+        is_remainder = bool(
+            stored and old_formats.is_remainder_of_run(identity, run, stored.modified)
+        )
+    if is_remainder:
+        log.info(
+            "%s: is kept, though some of its input has gone. Delete it to analyse the rest.", out
+        )
+    return is_remainder
 
 
 def _path_of(target: Any) -> str:

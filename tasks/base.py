@@ -1,7 +1,7 @@
 """What all of wedgeflow's Luigi tasks share: settings as parameters, an engine, plain failures."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Self, TypeVar
 
 import luigi
@@ -62,11 +62,13 @@ class SettingParameter(luigi.Parameter):
         return {**super()._parser_kwargs(name, task_name), **bare}
 
 
-def takes(*scopes: Scope) -> Callable[[TaskClass], TaskClass]:
+def takes(
+    *scopes: Scope, among: Collection[str] = DECLARATIONS
+) -> Callable[[TaskClass], TaskClass]:
     """Gives a task class a parameter for each setting of these scopes."""
 
     def decorate(task: TaskClass) -> TaskClass:
-        for name in names_in(*scopes):
+        for name in (name for name in names_in(*scopes) if name in among):
             declared = DECLARATIONS[name]
             for attribute in filter(None, (declared.parameter or name, declared.alias)):
                 parameter = SettingParameter(name, is_alias=attribute == declared.alias)

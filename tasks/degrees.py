@@ -1,17 +1,9 @@
-"""Phases 0 and 1, which sampled and exact runs share."""
+"""Phase 1, which sampled and exact runs share."""
 
-import contextlib
-import functools
-from collections.abc import Iterator
-
-from pipeline import readers
 from pipeline.bins.binning import SINGLE_BIN, Binning
 from pipeline.engines.base import Engine
 from pipeline.engines.inputs import StoredTables
-from pipeline.errors import InputError
 from pipeline.phases import (
-    p0_clean,
-    p0_merge,
     p1a_degrees,
     p1b_wedges_per_bin,
     p1c_gather_bins,
@@ -21,43 +13,10 @@ from pipeline.phases import (
 )
 from pipeline.phases.base import Phase
 from pipeline.phases.edge_values import EdgeValues
-from pipeline.readers.discovery import copies, fingerprints
 from pipeline.settings import Scope
-from pipeline.storage.output import Output
 from tasks.base import takes
+from tasks.cleaning import Phase0Clean
 from tasks.phase import Needs, PhaseTask
-
-
-class Phase0Clean(PhaseTask):
-    label = p0_clean.LABEL
-
-    @functools.cached_property
-    def version(self) -> int | str:
-        """1 if that version's output is there and was read as it would be today.
-
-        The fingerprint knows files by their names alone. What their directories say, as partitions
-        and as the homes of vertex tables, therefore goes in here.
-        """
-        with contextlib.suppress(InputError, FileNotFoundError):  # running the phase will tell
-            files = readers.find_files(self.inputs)
-            if stored := Output.find(self.path_under({})):
-                plan = readers.plan(files, self.settings.read_options)
-                if readers.reads_as_described(plan, stored.manifest.notes["description"]):
-                    return 1
-            return f"{self.label.version} {fingerprints.arrangement(files)}"
-        return self.label.version
-
-    @contextlib.contextmanager
-    def prepared(self, inputs: StoredTables, engine: Engine, staging: str) -> Iterator[Phase]:
-        options = self.settings.read_options
-        try:
-            with copies.brought(readers.find_files(self.inputs), engine.reaches, staging) as files:
-                yield p0_merge.phase_for(readers.plan(files, options, engine.split_bytes), options)
-        except Exception:
-            with contextlib.suppress(OSError):
-                self.check_input_unchanged()  # a file that is being written looks malformed
-            raise
-        self.check_input_unchanged()
 
 
 class Phase1aDegrees(PhaseTask):

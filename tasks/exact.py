@@ -1,8 +1,5 @@
 """The phases of `--exact`, which follow phases 0 and 1."""
 
-import functools
-
-from pipeline.engines import engine_for
 from pipeline.engines.base import Engine
 from pipeline.engines.inputs import StoredTables
 from pipeline.phases import edge_values
@@ -15,8 +12,8 @@ from pipeline.phases.exact import (
     x4_count,
     x5_summary,
 )
-from pipeline.phases.exact.blocks import BLOCK_SIZES, BORDERS_NOTE, BlockSizes, Borders
-from pipeline.phases.exact.ranks import COLOUR_SIZES, COLOURS_NOTE, ColourSizes, Ranks
+from pipeline.phases.exact.blocks import BLOCK_SIZES, BORDERS_NOTE, Borders
+from pipeline.phases.exact.ranks import COLOUR_SIZES, COLOURS_NOTE, Ranks
 from pipeline.phases.exact.schedule import Schedule
 from pipeline.phases.exact.x4_count_values import CountWithValues
 from pipeline.phases.p1a_degrees import DEGREES
@@ -24,43 +21,22 @@ from pipeline.results.profile import Parameters
 from pipeline.settings import Scope, names_in
 from pipeline.storage.output import Output
 from tasks.base import takes
+from tasks.cleaning import Phase0Clean
 from tasks.degrees import (
     DEGREE_PHASES,
     BinnedTask,
-    Phase0Clean,
     Phase1aDegrees,
     Phase1cGatherBins,
     Phase1fVertexSums,
 )
+from tasks.old_formats import BLOCK_SIZES_OF_RELEASE_2, COLOUR_SIZES_OF_RELEASE_2
 from tasks.phase import Needs
 
 
 class CountingTask(BinnedTask):
-    """Phases x1 to x4. A count that version 1 has finished stays in use, with its four phases.
-
-    That version's outputs depend on the bins and on a task's memory. Today's x1 to x3 depend on
-    neither, and only have the parameters of the bins still.
-    """
+    """Phases x1 to x4. Only x4 depends on the bins, though all four have their parameters."""
 
     is_binned = False
-
-    @functools.cached_property
-    def _is_of_version_1(self) -> bool:
-        kinds = Exact1RankFirstEnds, Exact2RankSecondEnds, Exact3Blocks, Exact4Count
-        return all(Output.find(self.phase_task(kind)._path_of_version_1) for kind in kinds)
-
-    @property
-    def _path_of_version_1(self) -> str:
-        memory = {"task_memory": engine_for(self.settings, self.work).task_memory}
-        determinants = super().determinants() | memory | self.phase_task(Phase1cGatherBins).versions
-        return self.workspace.output(self.label.number, self.task_family, determinants)
-
-    @property
-    def version(self) -> int:
-        return 1 if self._is_of_version_1 else self.label.version
-
-    def path_under(self, versions: dict[str, int | str]) -> str:
-        return self._path_of_version_1 if self._is_of_version_1 else super().path_under(versions)
 
     def determinants(self) -> dict[str, object]:
         unused = () if self.is_binned else names_in(Scope.BINS)
@@ -156,10 +132,10 @@ def schedule_for(
 
 
 def stored_colours(inputs: StoredTables, vertices: int) -> int:
-    return int(inputs.note(COLOURS_NOTE) or ColourSizes(256, 1 << 15, 1 << 19).count_for(vertices))
+    return int(inputs.note(COLOURS_NOTE) or COLOUR_SIZES_OF_RELEASE_2.count_for(vertices))
 
 
 def stored_borders(inputs: StoredTables, ranks: Ranks) -> Borders:
     if firsts := inputs.note(BORDERS_NOTE):
         return Borders(firsts)
-    return Borders.balanced(ranks, BlockSizes(64, 1 << 14, 1 << 21, 4))
+    return Borders.balanced(ranks, BLOCK_SIZES_OF_RELEASE_2)

@@ -7,7 +7,7 @@ import functools
 import os
 import uuid
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import luigi
 
@@ -17,21 +17,18 @@ from pipeline.engines.execute import execute
 from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
 from pipeline.phases.base import Label, Phase
-from pipeline.readers.discovery import fingerprints
+from pipeline.readers.discovery.identity import READING_RULES, RULES_NOTE, InputIdentity
 from pipeline.settings import Scope, Settings
 from pipeline.storage import absolute
 from pipeline.storage.committing import commit
 from pipeline.storage.output import Output
 from pipeline.storage.workspace import Workspace
-from tasks import progress
+from tasks import old_formats, progress
 from tasks.base import EngineTask, takes
 from tasks.targets import output_target
 
 # Goes into each manifest, by which a run tells the phases that it computed from those it reused.
 run_id: contextvars.ContextVar[str] = contextvars.ContextVar("run_id", default=uuid.uuid4().hex)
-
-# Settings that came later, with the values under which an output keeps its path of format 1.
-_AS_IN_FORMAT_1 = (("upward_samples", 0), ("precision", None), ("degree_plot", "counts"))
 
 Kind = TypeVar("Kind", bound="PhaseTask")
 Needs = Sequence[type["PhaseTask"]]
@@ -57,13 +54,34 @@ class GraphTask(EngineTask):
     inputs = Paths()
     fingerprint = luigi.Parameter(default="", positional=False)
 
+    # The task whose listing of the input this one shares.
+    _origin: "GraphTask | None" = None
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.fingerprint:
+            name = old_formats.workspace_name(self.work, self.identity)
+            super().__init__(**self.param_kwargs | {"fingerprint": name})
+
+    @classmethod
+    def for_input(cls, identity: InputIdentity, settings: Settings, **parameters: Any) -> Self:
+        """The task for an input that has been listed already."""
+        name = old_formats.workspace_name(absolute(settings.work), identity)
+        inputs = identity.listing.inputs
+        task = cls.with_settings(settings, inputs=inputs, fingerprint=name, **parameters)
+        task.identity = identity
+        return task
+
     @classmethod
     def completed(cls, values: dict[str, Any], settings: Settings) -> dict[str, Any]:
-        work = absolute(settings.work)
-        known = values["fingerprint"] or fingerprints.fingerprint_within(
-            work, values["inputs"], settings.read_options
-        )
-        return {**values, "fingerprint": known, "work": work}
+        return {**values, "work": absolute(settings.work)}
+
+    @functools.cached_property
+    def identity(self) -> InputIdentity:
+        """The input is listed once for all the tasks of a run."""
+        if self._origin:
+            return self._origin.identity
+        return InputIdentity(self.inputs, self.settings.read_options)
 
     def phase_task(self, kind: type[Kind], **changes: Any) -> Kind:
         """Like `clone`. The phases of one run are shared, and so are their paths."""
@@ -71,7 +89,7 @@ class GraphTask(EngineTask):
         values = {name: known[name] for name, _ in kind.get_params() if name in known}
         if (key := (kind, *values.items())) not in self._family:
             self._family[key] = task = kind(**values)
-            task._family = self._family
+            task._family, task._origin = self._family, self._origin or self
         return self._family[key]
 
     @functools.cached_property
@@ -82,16 +100,23 @@ class GraphTask(EngineTask):
     def workspace(self) -> Workspace:
         return Workspace(f"{self.work}/{self.fingerprint}")
 
-    def check_input_unchanged(self) -> None:
-        fingerprints.check_unchanged(self.inputs, self.settings.read_options, self.fingerprint)
+    def check_input_unchanged(self) -> InputIdentity:
+        """Lists the input again, and gives what it has found."""
+        with contextlib.suppress(InputError, FileNotFoundError):  # to have gone is a change too
+            now = InputIdentity(self.inputs, self.settings.read_options)
+            is_in_place = now.arrangement == self.identity.arrangement
+            if is_in_place and old_formats.has_fingerprint(now, self.fingerprint):
+                return now
+        raise InputError(
+            f"{', '.join(self.inputs)}: changed during the run. Run again once it is completely "
+            "written."
+        )
 
     def determinants(self) -> dict[str, Any]:
         """Everything besides the input that the output depends on."""
         names = {name for name, parameter in self.get_params() if parameter.significant}
         values = {name: getattr(self, name) for name in names - {"inputs", "fingerprint", "work"}}
-        return {
-            name: value for name, value in values.items() if (name, value) not in _AS_IN_FORMAT_1
-        }
+        return old_formats.without_later_settings(values)
 
 
 class PhaseTask(GraphTask):
@@ -125,19 +150,27 @@ class PhaseTask(GraphTask):
 
     @property
     def version(self) -> int | str:
-        return self.label.version
+        return 1 if self._path_of_release_1 else self.label.version
 
     @property
     def versions(self) -> dict[str, int | str]:
-        """Those of the lineage. Version 1 is left out, as it is from the paths of format 1."""
-        return {task.label.number: task.version for task in self.lineage if task.version != 1}
+        return {task.label.number: task.version for task in self.lineage}
 
     @functools.cached_property
     def path(self) -> str:
-        return self.path_under(self.versions)
+        return self._path_of_release_1 or self.path_under(self.versions)
+
+    @functools.cached_property
+    def _path_of_release_1(self) -> str | None:
+        """That of an output which is still good, though today's phase would write another."""
+        if not old_formats.is_counting_task(self.task_family) or self.lineage[0].version != 1:
+            return None
+        memory = engine_for(self.settings, self.work).task_memory
+        paths = old_formats.count_of_release_1(self.workspace, self.settings, memory)
+        return paths.get(self.label.number)
 
     def path_under(self, versions: dict[str, int | str]) -> str:
-        determinants = self.determinants() | versions
+        determinants = self.determinants() | old_formats.without_version_1(versions)
         return self.workspace.output(self.label.number, self.task_family, determinants)
 
     def output(self) -> Any:
@@ -153,5 +186,5 @@ class PhaseTask(GraphTask):
             inputs = [Output.open(task.path) for task in self.deps()]
             with self.prepared(StoredTables(inputs), engine, staging) as phase:
                 made = execute(str(self.label), phase, inputs, engine, staging, reporter, self.path)
-            notes = {**made.manifest.notes, "run": run_id.get()}
+            notes = {**made.manifest.notes, "run": run_id.get(), RULES_NOTE: READING_RULES}
             commit(made.path, self.path, dataclasses.replace(made.manifest, notes=notes))

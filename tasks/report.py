@@ -6,19 +6,19 @@ import datetime
 import logging
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import luigi
 
-from pipeline import __version__, readers
+from pipeline import __version__
 from pipeline.engines import engine_for
 from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
 from pipeline.estimation.coherence import coherent
 from pipeline.phases.summarising import profile_of
-from pipeline.readers.discovery.files import directories_of, signs_of_writing
+from pipeline.readers.discovery.identity import InputIdentity
 from pipeline.readers.plans import Reading
 from pipeline.results import directory, exports
 from pipeline.results.profile import Profile, with_isolated
@@ -29,6 +29,7 @@ from pipeline.storage.output import Output
 from pipeline.storage.workspace import digest
 from tasks import claims, progress, runner, scheduler
 from tasks.base import takes
+from tasks.cleaning import Phase0Clean
 from tasks.exact import Exact5Summary
 from tasks.phase import GraphTask, PhaseTask, run_id
 from tasks.rounds import last_round
@@ -45,6 +46,9 @@ class Report(GraphTask):
 
     # When the run began, in seconds since 1970. A new value has the results written again.
     started = luigi.FloatParameter(default=0.0, positional=False)
+
+    # Gets the results while their tables are still in the draft, where no other run can reach them.
+    on_drafted: Callable[[Profile, RunRecord, Path], None] | None = None
 
     @classmethod
     def completed(cls, values: dict[str, Any], settings: Settings) -> dict[str, Any]:
@@ -84,8 +88,10 @@ class Report(GraphTask):
 
     def complete(self) -> bool:
         self.claim_out()
-        with contextlib.suppress(InputError):
-            return RunRecord.load(self.out).key == self._key() and self.output().exists()
+        with contextlib.suppress(InputError, FileNotFoundError):
+            run = RunRecord.load(self.out)
+            if run.key == self._settings_key and run.input and run.input.key == self.identity.key:
+                return bool(self.output().exists())
         return False
 
     def result(self) -> Profile:
@@ -123,10 +129,10 @@ class Report(GraphTask):
     def _write(self) -> None:
         title = "   write the results" + " and report" * self.report
         with self.workspace.in_use(self.inputs), progress.reporting(self, title) as shown:
-            self.check_input_unchanged()
+            source = self.check_input_unchanged()
             outputs = [Output.open(task.path) for task in self.phases]
             profile, reading = self.result(), self._reading()
-            run = self._record(outputs, profile, reading)
+            run = self._record(outputs, profile, reading, source)
 
             def add_others(draft: Path) -> None:
                 exports.write(draft, profile, StoredTables(outputs), reading.ids, self.memory)
@@ -135,6 +141,8 @@ class Report(GraphTask):
 
                     shown.update(0.2, "drawing the report")
                     write_report(profile, run, draft, self.degree_plot)
+                if self.on_drafted:
+                    self.on_drafted(profile, run, draft)
 
             if Path(self.out).is_relative_to(self.work):
                 ignoring.unmark(self.work)  # results belong in backups
@@ -143,22 +151,11 @@ class Report(GraphTask):
             scheduler.Notices().send(lambda: scheduler.close_superseded(self))
 
     def _reading(self) -> Reading:
-        notes = Output.open(self.phases[0].path).manifest.notes
-        if "vertices" not in notes:  # as in format 1
-            plan = readers.plan(readers.find_files(self.inputs), self.settings.read_options)
-            notes = notes | {"vertices": plan.vertices, "suspicions": plan.suspicions}
-        known = notes["ids"], notes["description"], notes["vertices"], notes["suspicions"]
-        return Reading(*known, notes.get("warnings", ()))
+        return self.phase_task(Phase0Clean).reading()
 
-    def _warnings(self, profile: Profile, reading: Reading) -> Iterator[str]:
-        yield from reading.warnings
-        if not (profile.triangles and profile.triangles.value):
-            yield from reading.suspicions
-        directories = directories_of(self.inputs, readers.find_files(self.inputs))
-        if sign := next(signs_of_writing(directories), None):
-            yield f"{sign}, or has failed, so edges may be missing. Run again once it has finished."
-
-    def _record(self, outputs: list[Output], profile: Profile, reading: Reading) -> RunRecord:
+    def _record(
+        self, outputs: list[Output], profile: Profile, reading: Reading, source: InputIdentity
+    ) -> RunRecord:
         phases = tuple(map(_phase_record, self.phases, outputs))
         started = self.started or time.time() - sum(p.seconds for p in phases if not p.reused)
         return RunRecord(
@@ -172,14 +169,28 @@ class Report(GraphTask):
             ),
             seconds=time.time() - started,
             phases=phases,
-            key=self._key(),
-            warnings=tuple(self._warnings(profile, reading)),
+            key=self._settings_key,
+            warnings=tuple(_warnings(profile, reading, source)),
+            input=source.record(),
         )
 
-    def _key(self) -> str:
-        determinants = {k: value for k, value in self.determinants().items() if k != "out"}
+    def determinants_of_results(self) -> dict[str, Any]:
+        determinants = {name: value for name, value in self.determinants().items() if name != "out"}
         budget = {"memory": self.memory} if self.precision else {}  # it may limit the rounds
-        return digest(self.fingerprint, determinants | budget | self._first_summary.versions)
+        return determinants | budget
+
+    @property
+    def _settings_key(self) -> str:
+        """It does not depend on which stored phases are used, so it outlasts the work directory."""
+        versions = {task.label.number: task.label.version for task in self._first_summary.lineage}
+        return digest(self.determinants_of_results(), versions)
+
+
+def _warnings(profile: Profile, reading: Reading, source: InputIdentity) -> Iterator[str]:
+    yield from reading.warnings
+    if not (profile.triangles and profile.triangles.value):
+        yield from reading.suspicions
+    yield from source.listing.warnings()
 
 
 def _phase_record(task: PhaseTask, output: Output) -> PhaseRecord:

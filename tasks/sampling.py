@@ -24,10 +24,10 @@ from pipeline.phases.p1e_upward_degrees import UPWARD_WEDGES
 from pipeline.results.profile import Parameters
 from pipeline.settings import Scope, Settings
 from tasks.base import takes
+from tasks.cleaning import Phase0Clean
 from tasks.degrees import (
     DEGREE_PHASES,
     BinnedTask,
-    Phase0Clean,
     Phase1aDegrees,
     Phase1cGatherBins,
     Phase1dGatherLevels,

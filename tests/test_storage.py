@@ -151,12 +151,15 @@ class StoreContract:
         with ThreadPoolExecutor(3) as threads:
             list(threads.map(add_one, range(3)))
         assert read_bytes(f"{root}/count") == b"|||"
+        assert [entry.name for entry in store_for(root).children(root)] == ["count"]
 
     def test_only_files_without_a_live_lease_are_leftovers(self, root):
-        put(f"{root}/staging-dead/part", b"x")
+        dead = "staging-0123456789abcdef"
+        for name in (f"{dead}/part", "staging-notes/plan", "staging-2026/a", "lease-agreement.txt"):
+            put(f"{root}/{name}", b"x")
         with Workspace(root).in_use([]) as staging:
             put(f"{staging}/part", b"x")
-            assert [entry.name for entry in Workspace(root).leftovers()] == ["staging-dead"]
+            assert [entry.name for entry in Workspace(root).leftovers()] == [dead]
 
 
 class TestLocalStore(StoreContract):

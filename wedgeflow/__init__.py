@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from pipeline.results.profile import Bin as Bin
     from pipeline.results.profile import Estimate as Estimate
     from tasks.analysis import Analysis as Analysis
-    from tasks.degrees import Phase0Clean as Phase0Clean
+    from tasks.cleaning import Phase0Clean as Phase0Clean
     from tasks.degrees import Phase1aDegrees as Phase1aDegrees
     from tasks.degrees import Phase1bWedgesPerBin as Phase1bWedgesPerBin
     from tasks.degrees import Phase1cGatherBins as Phase1cGatherBins

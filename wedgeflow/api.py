@@ -8,6 +8,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from pipeline.errors import InputError, WedgeflowWarning, explained
@@ -15,7 +16,6 @@ from pipeline.report.warnings import warnings as warnings_of
 from pipeline.results.profile import Profile
 from pipeline.results.run_record import RunRecord
 from pipeline.settings import Settings
-from pipeline.storage import absolute
 from tasks import configuration, runner
 from tasks.report import Report
 from wedgeflow import graphs
@@ -57,23 +57,33 @@ def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings
         has_work = settings.get("work") is not None or "work" in configuration.configured()
         if not (has_work or isinstance(given, Files)):
             chosen = dataclasses.replace(chosen, work=f"{scratch}/work")
-        profile, record = run(given, chosen)
-        result = Result.of(profile, absolute(chosen.out), given.nodes)
-    for warning in (*given.warnings, *warnings_of(profile, record)):
+        result, record = run(given, chosen)
+    for warning in (*given.warnings, *warnings_of(result, record)):
         warnings.warn(warning, WedgeflowWarning, stacklevel=2)
     return result
 
 
-def run(given: Given, settings: Settings) -> tuple[Profile, RunRecord]:
-    """Run every phase that is not finished yet, and write the results."""
+def run(given: Given, settings: Settings) -> tuple[Result, RunRecord]:
+    """Run every phase that is not finished yet, and write the results.
+
+    It gives this run's own results, even if another run has replaced them in `out` by then.
+    """
     started, settings = time.time(), given.adapted(settings)
+    drafted: list[tuple[Result, RunRecord]] = []
+
+    def keep(profile: Profile, record: RunRecord, directory: Path | str) -> None:
+        drafted.append((Result.of(profile, directory, given.nodes), record))
+
     with given.stored(settings) as paths:
         task = Report.with_settings(settings, inputs=paths, started=started)
+        task.on_drafted = keep
         try:
             with task.reserved(), _studio(settings):
                 task.announce_reuse()
                 runner.build(task, settings.scheduler_url)
-                return task.result(), RunRecord.load(task.out)
+                if not drafted:  # an equal run has started at the very same time, and was quicker
+                    keep(task.result(), RunRecord.load(task.out), task.out)
+                return drafted[-1]
         except InputError as error:
             if isinstance(given, Files):
                 raise

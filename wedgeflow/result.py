@@ -11,6 +11,7 @@ import pyarrow as pa
 from pipeline.errors import InputError
 from pipeline.report import wording
 from pipeline.results.bins_table import COUNTS, bin_columns
+from pipeline.results.directory import read_whole
 from pipeline.results.profile import Profile
 from pipeline.storage import Entry, absolute, store_for
 from pipeline.storage.files import read_bytes
@@ -59,15 +60,16 @@ class Result(Profile):
     @classmethod
     def load(cls, directory: str | Path) -> Self:
         """Read a results directory."""
-        return cls.of(Profile.load(directory), directory)
+        path = absolute(os.fspath(directory))
+        return read_whole(path, lambda: cls.of(Profile.load(path), path))
 
     @classmethod
     def of(cls, profile: Profile, directory: str | Path, nodes: Nodes | None = None) -> Self:
+        """The profile with its tables, from a directory that no run is writing to."""
         result = cls(**vars(profile))
         path = f"{absolute(os.fspath(directory))}/{result._row_table}.parquet"
         with contextlib.suppress(OSError, InputError):
-            # Another run may have written there since.
-            if (rows := _Rows.at(path, nodes)) and Profile.load(directory) == profile:
+            if rows := _Rows.at(path, nodes):
                 result._rows = rows
         return result
 

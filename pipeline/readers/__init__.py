@@ -18,7 +18,7 @@ from pipeline.readers.plans import Plan, Reading, Split
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry
 
-__all__ = ["conclude", "find_files", "plan", "read", "reads_as_described"]
+__all__ = ["conclude", "find_files", "plan", "read"]
 
 
 def plan(files: Sequence[Entry], options: ReadOptions, split_bytes: int = 1 << 62) -> Plan:
@@ -49,10 +49,3 @@ def conclude(plan: Plan, counters: Counter[str]) -> Reading:
     from pipeline.readers.conclusion import reading_of
 
     return reading_of(plan, counters)
-
-
-def reads_as_described(plan: Plan, description: str) -> bool:
-    """Whether a plan has the format, header and columns that an earlier version described so."""
-    from pipeline.readers.conclusion import agrees
-
-    return agrees(plan, description)

@@ -1,6 +1,5 @@
 """The checks that need the whole input, and the line that says how it was read."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -28,29 +27,12 @@ def reading_of(plan: Plan, counters: Counter[str]) -> Reading:
         notes.append(f"names that are not UTF-8 read as {LEGACY} (see --encoding)")
     if counters[counted.COMPOSED]:
         notes.append("separate accents joined to their letters (Unicode NFC)")
-    description = "; ".join([f"{_ways(files)}, {_KINDS[ids]}", *notes])
+    description = "; ".join([f"{ways_of(files)}, {_KINDS[ids]}", *notes])
     vertices = counters.get(counted.VERTICES, plan.vertices) if len(files) == 1 else plan.vertices
     return Reading(ids, description, vertices, plan.suspicions, plan.all_warnings)
 
 
-def agrees(plan: Plan, description: str) -> bool:
-    """What stands in brackets, and a header in a comment, change no record."""
-
-    def essence(text: str) -> str:
-        text = re.sub(r"header in the comment on line \d+", "no header", text)
-        while (bare := re.sub(r" \([^()]*\)", "", text)) != text:
-            text = bare
-        return text
-
-    is_named = any(file.ids == "names" for file in plan.files)
-    kinds = (_KINDS[kind] for kind in (["names"] if is_named else ["signed", "unsigned"]))
-    ways = essence(_ways(plan.files))
-    return _OTHERS not in ways and any(
-        essence(description).startswith(f"{ways}, {k}") for k in kinds
-    )
-
-
-def _ways(files: Sequence[FilePlan]) -> str:
+def ways_of(files: Sequence[FilePlan]) -> str:
     ways = list(dict.fromkeys(_described(file) for file in files if file.ids))
     ways = ways or [_described(file) for file in files[:1]] or ["no records"]
     listed = "; ".join(ways[:3]) + _OTHERS * (len(ways) > 3)

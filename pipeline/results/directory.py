@@ -1,4 +1,9 @@
-"""The results directory. All files are drafted first, so a failure leaves the old results whole."""
+"""The results directory.
+
+All files are drafted first, so a failure leaves the old results whole. Runs take turns to move
+their drafts into place, so the directory ends up with the files of one run. While the files move,
+run.json is absent.
+"""
 
 import contextlib
 import os
@@ -7,16 +12,20 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from pipeline.errors import InputError
 from pipeline.results.bins_table import bins_csv
 from pipeline.results.files import remove_ours, set_aside_if_foreign
 from pipeline.results.profile import ALWAYS_WRITTEN, SOMETIMES_WRITTEN, Profile
 from pipeline.results.run_record import RunRecord
-from pipeline.storage import store_for
+from pipeline.storage import lease, store_for
 from pipeline.storage.base import draft_of
-from pipeline.storage.files import move_in, write_bytes
+from pipeline.storage.files import move_in, read_bytes, write_bytes
 
+Value = TypeVar("Value")
+
+_LOCK = ".wedgeflow-lock"
 _DRAFT = ".wedgeflow-draft-"
 _DRAFT_SECONDS = 24 * 3600  # an older draft is a killed run's
 
@@ -55,7 +64,43 @@ def write(out: str, profile: Profile, run: RunRecord, add_others: Callable[[Path
             ALWAYS_WRITTEN, (bins_csv(profile), profile.to_json(), run.to_json()), strict=True
         ):
             (draft / file).write_text(text, encoding="utf-8")
-        _move(draft, out)
+        with lease.exclusive(f"{out}/{_LOCK}"):
+            _move(draft, out)
+
+
+def read_whole(out: str, read: Callable[[], Value]) -> Value:
+    """Call a function that reads several files, and see to it that all are of one run."""
+    before = _run_json(out)
+
+    def was_disturbed() -> bool:
+        is_moving = before is None and store_for(out).stat(f"{out}/{_LOCK}") is not None
+        return is_moving or _run_json(out) != before
+
+    try:
+        value = read()
+        if not was_disturbed():
+            return value
+    except (InputError, FileNotFoundError):
+        if not was_disturbed():
+            raise
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # who may only read cannot take a turn
+            stack.enter_context(lease.exclusive(f"{out}/{_LOCK}"))
+        return read()
+
+
+def amend(out: str, run: RunRecord, amended: RunRecord) -> None:
+    """Replace run.json, unless another run has done so meanwhile."""
+    with lease.exclusive(f"{out}/{_LOCK}"), contextlib.suppress(InputError):
+        if RunRecord.load(out) == run:
+            write_bytes(f"{out}/run.json", amended.to_json().encode())
+
+
+def _run_json(out: str) -> bytes | None:
+    try:
+        return read_bytes(f"{out}/run.json")
+    except (FileNotFoundError, NotADirectoryError, PermissionError):
+        return None
 
 
 def _real(path: str) -> str:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable
 
 from pyarrow import ArrowException, parquet
 
+from pipeline.errors import InputError
 from pipeline.results.profile import PLOT_DIRECTORY, SOMETIMES_WRITTEN, Profile
 from pipeline.storage import store_for
 
@@ -42,7 +43,13 @@ def set_aside_if_foreign(path: str) -> None:
     """Make room for one of our files without losing a user's."""
     store = store_for(path)
     with contextlib.suppress(FileNotFoundError):
-        if (found := store.stat(path)) and found.size and not _is_ours(path):
+        if (
+            (found := store.stat(path))
+            and (found.size or found.is_directory)
+            and not _is_ours(path)
+        ):
+            if found.is_directory and not store.has_directories:
+                raise InputError(f"{path}: is a directory of other files. Choose another --out.")
             backups = (f"{path}.~{n}~" for n in itertools.count(1))
             store.rename(path, backup := next(name for name in backups if not store.stat(name)))
             logging.getLogger("wedgeflow").warning(

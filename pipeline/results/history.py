@@ -7,6 +7,7 @@ results/<graph>/<date>/<fingerprint>/   the results of one version of the day's 
 """
 
 import contextlib
+import dataclasses
 import datetime
 import re
 from collections.abc import Iterable
@@ -14,10 +15,11 @@ from dataclasses import dataclass
 
 from pipeline import documents
 from pipeline.errors import InputError
+from pipeline.results.input_record import InputRecord
 from pipeline.results.profile import Estimate, Parameters, Profile
 from pipeline.storage import lease, store_for
 from pipeline.storage.base import side_by_side
-from pipeline.storage.files import flush, read_bytes, write_durably
+from pipeline.storage.files import flush, read_bytes, write_bytes, write_durably
 from pipeline.storage.workspace import digest
 
 FORMAT = 3
@@ -30,7 +32,7 @@ class Night:
 
     graph: str
     date: str
-    revision: int  # 1, and one more each time the input was replaced
+    revision: int  # 1, and one more each time the day was computed again
     recorded: str  # ISO 8601, UTC
     fingerprint: str
     files: int  # of the input
@@ -51,6 +53,7 @@ class Night:
     onnela: Estimate | None = None
     barrat: Estimate | None = None
     balance: Estimate | None = None
+    input: InputRecord | None = None  # since format 3, or since an older night was checked
 
 
 def file_name(graph: str) -> str:
@@ -75,8 +78,8 @@ class History:
     def page(self) -> str:
         return f"{self.path}/trend.html"
 
-    def results(self, graph: str, day: datetime.date, fingerprint: str) -> str:
-        return f"{self._day(graph, day)}/{fingerprint[:12]}"
+    def results(self, graph: str, day: datetime.date, name: str) -> str:
+        return f"{self._day(graph, day)}/{name[:12]}"
 
     def night(self, graph: str, day: datetime.date) -> Night | None:
         return _load(self._day(graph, day))
@@ -92,17 +95,16 @@ class History:
         self,
         graph: str,
         day: datetime.date,
-        fingerprint: str,
-        files: int,
+        results: str,
+        source: InputRecord,
         profile: Profile,
         warnings: Iterable[str],
     ) -> None:
         """Make finished results the day's current ones. Those that they replace stay stored."""
-        results = self.results(graph, day, fingerprint)
         flush(results)  # the input may be gone by the time a loss is noticed
         with self.locked():
             earlier = self.night(graph, day)
-            if earlier and earlier.fingerprint == fingerprint:
+            if earlier and earlier.input and earlier.input.key == source.key:
                 return
             directed, weighted = profile.directed, profile.weighted
             night = Night(
@@ -110,8 +112,8 @@ class History:
                 date=day.isoformat(),
                 revision=earlier.revision + 1 if earlier else 1,
                 recorded=datetime.datetime.now(datetime.UTC).isoformat(),
-                fingerprint=fingerprint,
-                files=files,
+                fingerprint=source.fingerprint,
+                files=source.files,
                 results=results.removeprefix(f"{self.path}/"),
                 parameters=profile.parameters,
                 vertices=profile.vertices,
@@ -127,9 +129,20 @@ class History:
                 onnela=weighted.onnela if weighted else None,
                 barrat=weighted.barrat if weighted else None,
                 balance=weighted.balance if weighted else None,
+                input=source,
             )
-            record = f"{self._day(graph, day)}/{_RECORD}"
-            write_durably(record, documents.to_json(night, FORMAT).encode())
+            self._write(night)
+
+    def amend(self, night: Night, amended: Night) -> None:
+        """Replace a day's record without a new revision, unless another run has changed it."""
+        day = datetime.date.fromisoformat(night.date)
+        with self.locked():
+            if self.night(night.graph, day) != night:
+                return
+            is_shown = self.is_published(night.graph, day) and amended.warnings == night.warnings
+            self._write(dataclasses.replace(amended, format=FORMAT))
+            if is_shown:  # the table is still right, and its time must say so
+                write_bytes(self.table, read_bytes(self.table))
 
     def is_published(self, graph: str, day: datetime.date) -> bool:
         """Whether the table was written after the day's record."""
@@ -141,7 +154,11 @@ class History:
         """One writer at a time."""
         return lease.exclusive(f"{self.path}/.lock")
 
-    def _day(self, graph: str, day: datetime.date) -> str:
+    def _write(self, night: Night) -> None:
+        record = f"{self._day(night.graph, night.date)}/{_RECORD}"
+        write_durably(record, documents.to_json(night, FORMAT).encode())
+
+    def _day(self, graph: str, day: datetime.date | str) -> str:
         return f"{self.directory(graph)}/{day}"
 
 

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from pipeline import documents
+from pipeline.results.input_record import InputRecord
 from pipeline.results.loading import load
 
-FORMAT = 2
+FORMAT = 3
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,9 @@ class RunRecord:
     started: str  # ISO 8601, UTC
     seconds: float
     phases: tuple[PhaseRecord, ...]
-    key: str = ""  # digests the input and the parameters; tells Luigi whose results these are
+    key: str = ""  # digests the parameters; with `input`, it tells Luigi whose results these are
     warnings: tuple[str, ...] = ()  # about the input
+    input: InputRecord | None = None  # since format 3
 
     def to_json(self) -> str:
         return documents.to_json(self, FORMAT)

@@ -1,7 +1,7 @@
 """What the rest of the code needs from a file system."""
 
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,6 +42,7 @@ class Store(Protocol):
     serves_hadoop: bool  # the tasks of a Hadoop job can read and commit here
     has_directories: bool  # they exist by themselves, have a time, and are renamed in one step
     is_writable: bool
+    can_list: bool = True  # False if only a file's own name leads to it
 
     def absolute(self, path: str) -> str:
         """The same place under a name that means it anywhere, without a slash at its end."""
@@ -85,12 +86,12 @@ class Store(Protocol):
     def remove_if_empty(self, directory: str) -> None:
         """Delete a directory only if it exists and holds nothing."""
 
-    def stamps(self, files: Sequence[Entry]) -> list[str]:
-        """For each file, a text that changes with its content, even at equal size and mtime."""
+    def stamps(self, files: Sequence[Entry], total_size: int | None = None) -> list[str]:
+        """For each file, a text that changes with its content, even at equal size and mtime.
 
-    def former_stamps(self, files: Sequence[Entry]) -> Iterator[list[str] | None]:
-        """Others that format 1 may have given them. None stands for one that cannot be had now."""
-        return iter(())
+        A store may stamp a large input in a cheaper way than a small one. If the files are only
+        a part of an input, `total_size` is the size of the whole.
+        """
 
     def client_options(self, path: str) -> dict[str, str]:
         """What another library that is built on Arrow's object_store needs to reach it."""

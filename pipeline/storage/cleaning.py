@@ -13,12 +13,10 @@ from dataclasses import dataclass, replace
 from pipeline.storage import Entry, ignoring, lease, store_for
 from pipeline.storage.base import side_by_side
 from pipeline.storage.files import read_bytes
-from pipeline.storage.output import MANIFEST, PART_NAME
+from pipeline.storage.output import is_own_file
 from pipeline.storage.workspace import FORMAT, MARKER, Workspace, is_output
 
 _WORKSPACE = re.compile(r"[0-9a-f]{24}")
-_LEASE = re.compile(lease.PREFIX + r"[0-9a-f]{16}")
-_OF_A_JOB = re.compile(r"[a-z]+-[0-9a-f]{16}(-[0-9a-f]{32})?")
 
 
 @dataclass(frozen=True)
@@ -80,13 +78,11 @@ def _holding(directory: Entry) -> Holding | None:
     entries = _children(directory.path)
     inputs = _marked_inputs(directory.path)
     if inputs is None:  # a job that is killed at its very start leaves a lease but no marker
-        names = [entry.name for entry in entries]
-        if MARKER in names or not any(map(_LEASE.fullmatch, names)):
+        if any(entry.name == MARKER for entry in entries) or not any(map(lease.is_lease, entries)):
             return None
         inputs = ()
     outputs = [e for e in entries if (is_output(e.name) if e.is_directory else e.name in inputs)]
-    paths = {entry.path for entry in entries if _OF_A_JOB.fullmatch(entry.name)}
-    leftovers = [entry for entry in Workspace(directory.path).leftovers() if entry.path in paths]
+    leftovers = [entry for entry in Workspace(directory.path).leftovers() if not entry.is_link]
     return Holding(
         path=directory.path,
         inputs=inputs,
@@ -109,14 +105,13 @@ def _marked_inputs(workspace: str) -> tuple[str, ...] | None:
 
 
 def _is_leased(workspace: str) -> bool:
-    return any(_LEASE.fullmatch(e.name) and lease.is_live(e) for e in _children(workspace))
+    return any(lease.is_lease(e) and lease.is_live(e) for e in _children(workspace))
 
 
 def _own_files(output: Entry) -> list[Entry]:
     if not output.is_directory:
         return [output]
-    files = (entry for entry in _children(output.path) if not entry.is_directory)
-    return [file for file in files if file.name == MANIFEST or PART_NAME.fullmatch(file.name)]
+    return list(filter(is_own_file, _children(output.path)))
 
 
 def _files(entry: Entry) -> Iterator[Entry]:

@@ -12,7 +12,7 @@ from pipeline import documents
 from pipeline.storage import store_for
 from pipeline.storage.base import side_by_side
 from pipeline.storage.files import move_all, read_bytes, write_bytes
-from pipeline.storage.output import FORMAT, MANIFEST, PART_NAME, Manifest, Output
+from pipeline.storage.output import FORMAT, MANIFEST, PART_NAME, Manifest, Output, is_own_file
 
 UNFINISHED = "_temporary"  # as Hadoop and Spark mark a directory whose files are still arriving
 
@@ -37,18 +37,35 @@ def _by_renaming(parts: str, path: str, manifest: bytes) -> None:
     store = store_for(path)
     with store.create(f"{parts}/{MANIFEST}") as file:
         file.write(manifest)
-    while True:
-        try:
-            return store.rename(parts, path)
-        except FileExistsError:
-            if Output.find(path):
-                return None
-        damaged = f"{parts}-{uuid.uuid4().hex}"
-        try:
-            store.rename(path, damaged)
-        except FileNotFoundError:
-            continue
-        store.remove(damaged)
+    rescued: list[str] = []
+    try:
+        while True:
+            try:
+                return store.rename(parts, path)
+            except FileExistsError:
+                if Output.find(path):
+                    return None
+            with contextlib.suppress(FileNotFoundError):  # another run has cleared it away
+                rescued += _clear_away(path, parts)
+    finally:
+        for directory in rescued:
+            with contextlib.suppress(OSError):
+                move_all([entry.name for entry in store.children(directory)], directory, path)
+                store.remove_if_empty(directory)
+
+
+def _clear_away(damaged: str, parts: str) -> list[str]:
+    """Delete a damaged output. If a user has put files there, gives the directory that has them."""
+    store, unique = store_for(damaged), uuid.uuid4().hex
+    if all(map(is_own_file, store.children(damaged))):
+        store.rename(damaged, f"{parts}-{unique}")
+        store.remove(f"{parts}-{unique}")
+        return []
+    aside = f"{damaged}.~{unique[:8]}~"  # not in staging, which would be swept after a kill
+    store.rename(damaged, aside)
+    for file in filter(is_own_file, store.children(aside)):
+        store.remove(file.path)
+    return [aside]
 
 
 def _by_manifest(path: str, manifest: bytes) -> Output:

@@ -37,8 +37,10 @@ def write_durably(path: str, content: bytes) -> None:
 def flush(path: str) -> None:
     """A file or a tree. A server has stored a file once it is closed; a local disk may not have."""
     if local := store_for(path).os_path(path):
-        for found in filter(Path.is_file, [local, *local.rglob("*")]):
-            with open(found, "rb") as file:
+        below = [Path(parent, name) for parent, _, names in os.walk(local) for name in names]
+        for found in filter(Path.is_file, [local, *below]):
+            # Another run's drafts come and go.
+            with contextlib.suppress(FileNotFoundError), open(found, "rb") as file:
                 os.fsync(file.fileno())
 
 

@@ -5,21 +5,26 @@ rewrites it regularly.
 """
 
 import contextlib
+import errno
 import fcntl
 import json
 import os
 import random
+import re
 import socket
 import threading
 import time
 import uuid
 from collections.abc import Iterator
+from pathlib import Path
 
 from pipeline.errors import WedgeflowError
 from pipeline.storage import Entry, store_for
 from pipeline.storage.files import read_bytes
 
 PREFIX = "lease-"
+ID = "[0-9a-f]{16}"  # a regular expression
+_WITHOUT_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)  # as some network disks answer
 _RENEW_SECONDS = 60
 _EXPIRY_SECONDS = 15 * 60  # allows for missed renewals and for clocks that disagree
 
@@ -55,23 +60,69 @@ def hold(directory: str) -> Iterator[str]:
 
 @contextlib.contextmanager
 def exclusive(path: str) -> Iterator[None]:
-    """One holder at a time. A killed one's turn ends at once on its own machine."""
-    store = store_for(path)
-    if local := store.os_path(path):
-        local.parent.mkdir(parents=True, exist_ok=True)
-        with open(local, "a") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
-        return
+    """One holder at a time, of all threads and processes. Nothing stays at `path` afterwards.
+
+    The turn of a holder that was killed ends at once on its own machine.
+    """
+    with contextlib.ExitStack() as stack:
+        if not (local := store_for(path).os_path(path)):
+            stack.enter_context(_sole_lease(path))
+        else:
+            try:
+                stack.enter_context(_file_lock(local))
+            except OSError as error:
+                if error.errno not in _WITHOUT_LOCKS:
+                    raise
+                stack.enter_context(_sole_lease(f"{path}-leases"))
+        yield
+
+
+@contextlib.contextmanager
+def _file_lock(path: Path) -> Iterator[None]:
+    path.parent.mkdir(parents=True, exist_ok=True)
     while True:
-        with hold(path) as own:
-            others = [entry for entry in store.children(path) if entry.name != PREFIX + own]
-            if not any(map(is_live, others)):
+        # NFS wants the file open for writing, and another user may have to wait for it.
+        with open(path, "a") as lock:
+            with contextlib.suppress(OSError):
+                os.fchmod(lock.fileno(), 0o666)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            try:
+                if not os.path.samestat(os.fstat(lock.fileno()), path.stat()):
+                    continue
+            except FileNotFoundError:  # the holder before us has deleted the file that we locked
+                continue
+            try:
+                yield
+            finally:
+                with contextlib.suppress(OSError):
+                    path.unlink()
+                fcntl.flock(lock, fcntl.LOCK_UN)  # a forked child may keep the file open
+            return
+
+
+@contextlib.contextmanager
+def _sole_lease(directory: str) -> Iterator[None]:
+    """Whoever sees no other lease beside their own may go on. The others try again later."""
+    store = store_for(directory)
+    while True:
+        with contextlib.ExitStack() as stack:
+            stack.callback(store.remove_if_empty, directory)
+            try:
+                own = PREFIX + stack.enter_context(hold(directory))
+            except FileNotFoundError:  # the last holder has just removed the directory
+                continue
+            others = [e for e in store.children(directory) if is_lease(e) and e.name != own]
+            # A process that lives on may have failed to delete its lease.
+            if not any(_is_recent(other) and is_live(other) for other in others):
                 for dead in others:
                     store.remove(dead.path)
                 yield
                 return
         time.sleep(random.SystemRandom().uniform(0.1, 1))
+
+
+def is_lease(entry: Entry) -> bool:
+    return bool(re.fullmatch(PREFIX + ID, entry.name))
 
 
 def is_live(lease: Entry) -> bool:
@@ -83,6 +134,10 @@ def is_live(lease: Entry) -> bool:
         return False
     except (PermissionError, ValueError, KeyError):
         pass  # another user's, or being rewritten right now
+    return _is_recent(lease)
+
+
+def _is_recent(lease: Entry) -> bool:
     return time.time() - lease.modified < _EXPIRY_SECONDS
 
 

@@ -90,8 +90,8 @@ class LocalStore(Store):
         with contextlib.suppress(OSError):
             os.rmdir(directory)
 
-    def stamps(self, files: Sequence[Entry]) -> list[str]:
-        small = sum(os.path.getsize(file.path) for file in files) <= HASHED_BYTES
+    def stamps(self, files: Sequence[Entry], total_size: int | None = None) -> list[str]:
+        small = (total_size or sum(file.size for file in files)) <= HASHED_BYTES
         return [from_content(self.open(f.path)) if small else _change_stamp(f.path) for f in files]
 
 

@@ -15,12 +15,18 @@ import xxhash
 from pipeline import documents
 from pipeline.errors import DamagedOutput
 from pipeline.records import Batch
-from pipeline.storage import store_for
+from pipeline.storage import Entry, store_for
 from pipeline.storage.files import read_bytes
 
 FORMAT = 1
 MANIFEST = "_manifest.json"  # the underscore hides it from Hadoop, Spark and our own readers
 PART_NAME = re.compile(r"\w+-[0-9a-f]{16}\.(arrow|tsv|parquet)")
+
+
+def is_own_file(entry: Entry) -> bool:
+    """Whether wedgeflow gives such names in an output's directory. Any other is a user's."""
+    is_named_so = entry.name == MANIFEST or bool(PART_NAME.fullmatch(entry.name))
+    return is_named_so and not entry.is_directory
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,14 @@ class Manifest:
     seconds: float
     jobs: list[dict[str, Any]]
 
+    @staticmethod
+    def find(output: str) -> "Manifest | None":
+        """That of the output at a path, whether or not its parts are there."""
+        try:
+            return documents.from_json(Manifest, read_bytes(f"{output}/{MANIFEST}"), FORMAT)
+        except (FileNotFoundError, NotADirectoryError, ValueError):
+            return None
+
 
 @dataclass(frozen=True)
 class Output:
@@ -51,11 +65,11 @@ class Output:
     @staticmethod
     def find(path: str) -> "Output | None":
         """The output at a path, or None unless it is there in whole."""
-        store = store_for(path)
+        if not (manifest := Manifest.find(path)):
+            return None
         try:
-            manifest = documents.from_json(Manifest, read_bytes(f"{path}/{MANIFEST}"), FORMAT)
-            sizes = {entry.name: entry.size for entry in store.children(path)}
-        except (FileNotFoundError, NotADirectoryError, ValueError):
+            sizes = {entry.name: entry.size for entry in store_for(path).children(path)}
+        except (FileNotFoundError, NotADirectoryError):
             return None
         whole = all(sizes.get(part.name) == part.size for part in manifest.parts)
         return Output(path, manifest) if whole else None

@@ -20,13 +20,14 @@ import xxhash
 
 from pipeline.errors import WedgeflowError
 from pipeline.storage import Entry, ignoring, lease, store_for
-from pipeline.storage.files import parent_of, read_bytes, write_bytes
+from pipeline.storage.files import parent_of, write_bytes
 
 FORMAT = 1
 MARKER = "wedgeflow.json"
 _STAGING = "staging-"
+_OF_A_JOB = re.compile(rf"({lease.PREFIX}|{_STAGING})(?P<id>{lease.ID})(-[0-9a-f]{{32}})?")
 _KEY_DIGITS = 12
-_STAMPS = 2  # the version of the fingerprints; format 1's markers name none
+_STAMPS = 2  # the version of the fingerprints
 
 
 def digest(*values: object) -> str:
@@ -39,19 +40,6 @@ def is_output(name: str) -> bool:
     return bool(re.fullmatch(rf"\w+-[0-9a-f]{{{_KEY_DIGITS}}}", name))
 
 
-def begun_by_format_1(work: str, inputs: Sequence[str]) -> set[str]:
-    """The fingerprints under which that has analysed these paths."""
-    found, wanted = set(), {"format": FORMAT, "inputs": list(inputs)}
-    with contextlib.suppress(FileNotFoundError):
-        for entry in store_for(work).children(work):
-            with contextlib.suppress(
-                FileNotFoundError, NotADirectoryError, PermissionError, ValueError
-            ):
-                if json.loads(read_bytes(f"{entry.path}/{MARKER}")) == wanted:
-                    found.add(entry.name)
-    return found
-
-
 @dataclass(frozen=True)
 class Workspace:
     path: str
@@ -60,6 +48,15 @@ class Workspace:
     def output(self, phase: str, *determinants: object) -> str:
         """The path of a phase's output, given all that it depends on besides the input."""
         return f"{self.path}/{phase}-{digest(*determinants)[:_KEY_DIGITS]}"
+
+    def outputs(self) -> set[str]:
+        """The paths of all that have been begun or finished here."""
+        with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+            entries = store_for(self.path).children(self.path)
+            return {
+                f"{self.path}/{e.name}" for e in entries if e.is_directory and is_output(e.name)
+            }
+        return set()
 
     @contextlib.contextmanager
     def in_use(self, inputs: Sequence[str]) -> Iterator[str]:
@@ -89,14 +86,12 @@ class Workspace:
 
     def leftovers(self) -> list[Entry]:
         """The leases and unfinished files of jobs that no longer run."""
-        store = store_for(self.path)
-        found = []
+        store, found = store_for(self.path), []
         for entry in store.children(self.path):
-            for prefix in (lease.PREFIX, _STAGING):
-                if entry.name.startswith(prefix):
-                    holder = store.stat(f"{self.path}/{lease.PREFIX}{entry.name[len(prefix) :]}")
-                    if not (holder and lease.is_live(holder)):
-                        found.append(entry)
+            if job := _OF_A_JOB.fullmatch(entry.name):
+                holder = store.stat(f"{self.path}/{lease.PREFIX}{job['id']}")
+                if not (holder and lease.is_live(holder)):
+                    found.append(entry)
         return found
 
     def sweep(self) -> None:

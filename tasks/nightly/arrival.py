@@ -1,20 +1,27 @@
 """Whether a day's input has arrived, and whether it is the one that the history has."""
 
 import contextlib
+import dataclasses
 import datetime
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pipeline import readers
 from pipeline.errors import InputError, MissingInput, UnfinishedInput
-from pipeline.readers.discovery import fingerprints
-from pipeline.readers.discovery.files import is_marker, signs_of_writing
+from pipeline.readers.discovery.files import IncompleteTable, Listing
+from pipeline.readers.discovery.identity import READING_RULES, InputIdentity
 from pipeline.results.history import Night
+from pipeline.results.run_record import RunRecord
 from pipeline.storage import Entry, store_for
+from tasks import old_formats
 from tasks.nightly.config import Graph, dated_part, filled
+from tasks.report import Report
 
 _EMPTY_BYTES = 1 << 16  # no file without a record is larger
+_PARTLY_DELETED = "some of its files have gone; touch one to have the rest recomputed"
+_REPLACED = "its input was replaced"
+_MISREAD = "an earlier version of wedgeflow may have read its input differently"
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,18 @@ class Done:
     """The history has the day, and its input is unchanged or has since been deleted."""
 
     remark: str = ""
+    night: Night | None = None
+    amended: Night | None = None  # that night, with what has now been learnt of its input
+
+    @property
+    def new_warnings(self) -> tuple[str, ...]:
+        if not (self.night and self.amended):
+            return ()
+        return self.amended.warnings[len(self.night.warnings) :]
+
+    def save(self, graph: Graph) -> None:
+        if self.night and self.amended:
+            graph.history.amend(self.night, self.amended)
 
 
 @dataclass(frozen=True)
@@ -31,56 +50,91 @@ class Waiting:
 
 @dataclass(frozen=True)
 class Due:
-    fingerprint: str
-    replaced: bool
+    key: str  # of the input
+    reason: str  # why the day's results no longer hold; empty if it has none
+    identity: InputIdentity = field(compare=False)
 
 
 def inspect(graph: Graph, day: datetime.date) -> Done | Waiting | Due:
+    """It writes nothing."""
     night, inputs = graph.history.night(graph.name, day), graph.inputs(day)
     try:
-        files = readers.find_files(inputs)
-        if night and _partly_deleted(night, files):
-            return Done("some of its files have gone; touch one to have the rest recomputed")
-        if not night and (unfinished := _unfinished(graph, day, files)):
+        identity = InputIdentity(inputs, graph.settings.read_options)
+        verdict = _judged(night, identity, graph, day) if night else ""
+        if isinstance(verdict, Done):
+            return verdict
+        if unfinished := _unfinished(graph, day, identity.listing):
             return Waiting(unfinished)
-        fingerprint = fingerprints.fingerprint(inputs, graph.settings.read_options)
+        return Due(identity.key, verdict, identity)
     except UnfinishedInput as error:
         return Waiting(str(error))
+    except IncompleteTable:
+        if not night:
+            raise
+        return Done("some files of its Delta table have gone")
     except (MissingInput, FileNotFoundError):
         return Done() if night else Waiting(f"no data at {', '.join(inputs)}")
-    if night and (night.fingerprint == fingerprint or _is_as_in_format_1(night, graph, files)):
-        return Done()
-    if night and (unfinished := _unfinished(graph, day, files)):
-        return Waiting(unfinished)
-    return Due(fingerprint, replaced=night is not None)
 
 
-def count_data(files: list[Entry]) -> int:
-    """A directory without parts is found as its marker alone."""
-    return sum(not is_marker(file) for file in files)
+def report_for(graph: Graph, day: datetime.date, identity: InputIdentity) -> Report:
+    """Its `out` is named by the fingerprint, unless the results of another input are there."""
+    out = graph.history.results(graph.name, day, identity.fingerprint)
+    earlier = _run_in(out)
+    if earlier and not (earlier.input and earlier.input.key == identity.key):
+        out = graph.history.results(graph.name, day, identity.key)
+    settings = dataclasses.replace(graph.settings, out=out, name=f"{graph.name}, {day}")
+    return Report.for_input(identity, settings)
 
 
-def _partly_deleted(night: Night, files: list[Entry]) -> bool:
-    """Old input is often deleted file by file. What remains meanwhile is no new version of it."""
-    return count_data(files) < night.files and _are_older(files, night)
+def _judged(night: Night, identity: InputIdentity, graph: Graph, day: datetime.date) -> Done | str:
+    """Done, or the reason to compute the day again."""
+    if record := night.input:
+        if record.key == identity.key:
+            renewed = identity.renewed(record)
+            return Done("", night, dataclasses.replace(night, input=renewed) if renewed else None)
+        # Old input is often deleted file by file. What remains meanwhile is no new version of it.
+        if identity.is_remainder_of(record):
+            return Done(_PARTLY_DELETED)
+        if record.reading_rules == READING_RULES:
+            return _REPLACED
+    elif old_formats.is_remainder_of_night(identity, night):
+        return Done(_PARTLY_DELETED)
+    return _judged_by_todays_rules(night, identity, graph, day)
 
 
-def _is_as_in_format_1(night: Night, graph: Graph, files: list[Entry]) -> bool:
-    """Where a fingerprint of that time cannot be had, the files' times must do."""
-    return night.format == 1 and any(
-        former == night.fingerprint if former else _are_older(files, night)
-        for former in fingerprints.former_fingerprints(files, graph.settings.read_options)
+def _judged_by_todays_rules(
+    night: Night, identity: InputIdentity, graph: Graph, day: datetime.date
+) -> Done | str:
+    """For a night of an earlier release. If it holds, it gets a record and is not checked again."""
+    if not old_formats.has_same_files(identity, night):
+        return _MISREAD if old_formats.has_chosen_other_files(identity, night) else _REPLACED
+    run = _run_in(f"{graph.history.path}/{night.results}")
+    today = old_formats.TodaysReading.of(identity)
+    if not (today and old_formats.was_read_as_today(night, run, today)):
+        return _MISREAD
+    if run and old_formats.has_ids_in_partitions(identity, run):
+        determinants = report_for(graph, day, identity).determinants_of_results()
+        if not old_formats.has_same_arrangement(identity, run, determinants):
+            return "its partitions may have been renamed"
+    added = [warning for warning in today.warnings if warning not in night.warnings]
+    amended = dataclasses.replace(
+        night, input=identity.record(), warnings=(*night.warnings, *added)
     )
+    return Done("", night, amended)
 
 
-def _are_older(files: list[Entry], night: Night) -> bool:
-    recorded = datetime.datetime.fromisoformat(night.recorded).timestamp()
-    return all(file.modified < recorded for file in files)
+def _run_in(results: str) -> RunRecord | None:
+    with contextlib.suppress(InputError):
+        return RunRecord.load(results)
+    return None
 
 
-def _unfinished(graph: Graph, day: datetime.date, files: list[Entry]) -> str | None:
+def _unfinished(graph: Graph, day: datetime.date, listing: Listing) -> str | None:
     """The sign that the input is still being written, if there is one."""
-    if sign := next(signs_of_writing(_own_directories(graph, day, files)), None):
+    files = listing.files
+    if sign := next(
+        listing.directories.signs_of_writing(_own_directories(graph, day, files)), None
+    ):
         return sign
     newest = max(files, key=lambda file: file.modified)
     if graph.ready:
@@ -89,9 +143,9 @@ def _unfinished(graph: Graph, day: datetime.date, files: list[Entry]) -> str | N
             return f"{path} does not exist yet"
         if marker.modified >= newest.modified:  # else it vouches for an earlier version
             return None
-    if count_data(files) and _are_empty(files, graph):  # as a failed export leaves it
+    if listing.data_files and _are_empty(files, graph):  # as a failed export leaves it
         directory = newest.path.rpartition("/")[0]
-        if not store_for(directory).stat(f"{directory}/_SUCCESS"):
+        if not listing.directories.child(directory, "_SUCCESS"):
             return f"{newest.path} is empty"
     if abs(time.time() - newest.modified) < 60 * graph.settle_minutes:
         return f"{newest.path} was written to within the last {graph.settle_minutes:g} minutes"

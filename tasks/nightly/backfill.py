@@ -77,14 +77,12 @@ class Backfill:
             self._set_back(graph, day, error)
             return
         match state:
-            case Done(""):
-                self._outcomes["up to date"] += 1
-            case Done(remark):
-                self._tell(f"{graph.name} {day}", "up to date", remark)
+            case Done():
+                self._keep(graph, day, state)
             case Waiting(reason):
                 self._wait(graph, day, reason)
-            case Due(replaced=replaced) if self._dry_run:
-                self._tell(f"{graph.name} {day}", "due", "its input was replaced" * replaced)
+            case Due(reason=reason) if self._dry_run:
+                self._tell(f"{graph.name} {day}", "due", reason)
             case Due():
                 try:
                     self._compute(graph, day, state)
@@ -92,8 +90,19 @@ class Backfill:
                     self._set_back(graph, day, error)
                 self._expire(graph)  # as it goes, or a long backfill could fill the disk
 
+    def _keep(self, graph: Graph, day: datetime.date, done: Done) -> None:
+        if not self._dry_run:
+            done.save(graph)
+        if done.new_warnings:
+            told = " ".join(f"Warning: {warning}" for warning in done.new_warnings)
+            self.news.append(self._tell(f"{graph.name} {day}", "up to date", told))
+        elif done.remark:
+            self._tell(f"{graph.name} {day}", "up to date", done.remark)
+        else:
+            self._outcomes["up to date"] += 1
+
     def _compute(self, graph: Graph, day: datetime.date, due: Due) -> None:
-        task = NightlyResult(day, graph.name, due.fingerprint)
+        task = NightlyResult.of(graph, day, due)
         try:
             with task.requires().reserved(), _quietly(not self._verbose):
                 self.news += runner.build(task, self._scheduler_url or graph.settings.scheduler_url)
@@ -104,11 +113,11 @@ class Backfill:
             return
         night, marks = self._recorded(graph, day)
         sentences = [
-            "its input was replaced; " * due.replaced + f"{headline(night)}.",
+            f"{due.reason}; {headline(night)}." if due.reason else f"{headline(night)}.",
             *(f"Warning: {warning}" for warning in night.warnings),
             *(f"Marked: {mark}" for mark in marks),
         ]
-        outcome = "recomputed" if due.replaced else "computed"
+        outcome = "recomputed" if due.reason else "computed"
         line = self._tell(f"{graph.name} {day}", outcome, " ".join(sentences))
         self._outcomes.update(["with warnings"] * bool(night.warnings) + ["marked"] * bool(marks))
         if night.warnings or (marks and graph.notify_marks):

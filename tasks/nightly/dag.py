@@ -1,19 +1,21 @@
 """Nightly → NightlyResult → Report → the phases; or Nightly → NightlyInput while a day waits."""
 
-import dataclasses
 import datetime
+import functools
 from typing import Any
 
 import luigi
 
-from pipeline import readers
+from pipeline.errors import WedgeflowError
+from pipeline.readers.discovery.identity import InputIdentity
 from pipeline.report.warnings import warnings
+from pipeline.results import directory
 from pipeline.results.profile import Profile
 from pipeline.results.run_record import RunRecord
 from pipeline.results.status import WAITING, Setback
 from tasks.base import BaseTask
 from tasks.nightly import config, publishing
-from tasks.nightly.arrival import Done, Due, Waiting, count_data, inspect
+from tasks.nightly.arrival import Done, Due, Waiting, inspect, report_for
 from tasks.nightly.expiry import expire
 from tasks.phase import GraphTask
 from tasks.report import Report
@@ -38,17 +40,21 @@ class Nightly(_DayTask):
             wanted = (g for g in config.graphs() if g.start <= self.date <= (g.end or self.date))
             return [Nightly(self.date, g.name) for g in wanted if self.date not in g.skip]
         match inspect(self.configured, self.date):
-            case Done():
+            case Done() as done:
+                done.save(self.configured)
                 return []
-            case Due(fingerprint):
+            case Due() as due:
                 _under_way[(*self.configured.inputs(self.date),)] = self.configured, self.date
-                return [NightlyResult(self.date, self.graph, fingerprint)]
+                return [NightlyResult.of(self.configured, self.date, due)]
         return [NightlyInput(self.date, self.graph)]
 
     def complete(self) -> bool:
         if not self.graph:
             return all(task.complete() for task in self.requires())
-        return self.configured.history.is_published(self.graph, self.date) and not self.requires()
+        history = self.configured.history
+        if not history.is_published(self.graph, self.date) or self.requires():
+            return False
+        return history.is_published(self.graph, self.date)  # `requires` may have added a warning
 
     def run(self) -> None:
         if self.graph:
@@ -70,26 +76,34 @@ class NightlyResult(_DayTask):
     """Records the results of one version of a day's input."""
 
     fingerprint = luigi.Parameter()
+    key = luigi.Parameter()  # of the input, which also covers the names of its partitions
+
+    @classmethod
+    def of(cls, graph: config.Graph, day: datetime.date, due: Due) -> "NightlyResult":
+        task = cls(day, graph.name, due.identity.fingerprint, due.key)
+        task.report = report_for(graph, day, due.identity)
+        return task
+
+    @functools.cached_property
+    def report(self) -> Report:
+        graph = self.configured
+        identity = InputIdentity(graph.inputs(self.date), graph.settings.read_options)
+        return report_for(graph, self.date, identity)
 
     def requires(self) -> Report:
-        graph = self.configured
-        out = graph.history.results(self.graph, self.date, self.fingerprint)
-        name = f"{self.graph}, {self.date}"
-        settings = dataclasses.replace(graph.settings, out=out, name=name)
-        inputs = graph.inputs(self.date)
-        return Report.with_settings(settings, inputs=inputs, fingerprint=self.fingerprint)
+        return self.report
 
     def complete(self) -> bool:
         night = self.configured.history.night(self.graph, self.date)
-        return night is not None and night.fingerprint == self.fingerprint
+        return bool(night and night.input and night.input.key == self.key)
 
     def run(self) -> None:
-        graph = self.configured
-        files = count_data(readers.find_files(graph.inputs(self.date)))
-        results = graph.history.results(self.graph, self.date, self.fingerprint)
-        profile = Profile.load(results)
-        told = warnings(profile, RunRecord.load(results))
-        graph.history.record(self.graph, self.date, self.fingerprint, files, profile, told)
+        out = self.report.out
+        profile, run = directory.read_whole(out, lambda: (Profile.load(out), RunRecord.load(out)))
+        if not run.input:
+            raise WedgeflowError(f"{out}: an earlier version of wedgeflow has just written here.")
+        told = warnings(profile, run)
+        self.configured.history.record(self.graph, self.date, out, run.input, profile, told)
 
 
 @luigi.Task.event_handler(luigi.Event.FAILURE)

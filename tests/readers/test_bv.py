@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.errors import InputError
-from pipeline.readers.discovery.fingerprints import fingerprint
+from pipeline.readers.discovery.identity import InputIdentity
 from pipeline.readers.formats import bv
 from pipeline.settings.reading import ReadOptions
 from tests.readers.bv_writer import gamma, write_bv, zeta
@@ -43,9 +43,12 @@ def test_any_of_its_names_stands_for_the_graph(tmp_path, name):
 
 def test_the_properties_count_in_the_fingerprint(tmp_path):
     inputs = [str(write_bv(tmp_path / "web", 6, EDGES))]
-    before, properties = fingerprint(inputs, ReadOptions()), tmp_path / "web.properties"
+    before, properties = (
+        InputIdentity(inputs, ReadOptions()).fingerprint,
+        tmp_path / "web.properties",
+    )
     properties.write_text(properties.read_text().replace("zetak=3", "zetak=4"))
-    assert fingerprint(inputs, ReadOptions()) != before
+    assert InputIdentity(inputs, ReadOptions()).fingerprint != before
 
 
 def test_truncated(tmp_path):

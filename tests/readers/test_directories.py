@@ -12,7 +12,7 @@ from pyarrow import csv, dataset
 
 from pipeline.errors import InputError
 from pipeline.readers.formats import recognition
-from tests.graphs import Naive, command, skewed
+from tests.graphs import command, skewed
 from tests.readers.reading import EDGES, lines, read, refusal, undirected
 from tests.readers.test_formats import zipped
 from wedgeflow import WedgeflowWarning
@@ -155,23 +155,6 @@ def test_half_written_output_gets_a_warning(write, tmp_path, analyze, sign):
         with pytest.warns(WedgeflowWarning, match="a job is still writing"):
             analyze(tmp_path / given)
     assert "still writing" in command("run", "g", "--no-report", cwd=tmp_path).stderr
-
-
-def test_a_stored_reading_is_reused_only_if_it_still_holds(write, tmp_path, phases, monkeypatch):
-    """Version 1 of phase 0 took the first two columns."""
-    from pipeline.readers.guessing import choosing
-    from tasks.degrees import Phase0Clean
-
-    weighted = write(lines(zip(V, W, WEIGHTS, strict=True), "{} {} {}\n"), "weighted")
-    timed = write(lines(zip(WEIGHTS + 1_400_000_000, V, W, strict=True), "{} {} {}\n"), "timed")
-    with monkeypatch.context() as old:
-        old.setattr(Phase0Clean, "version", 1)
-        old.setattr(choosing, "_by_values", lambda _, __, choice, ___: choosing.Chosen(choice))
-        assert phases(weighted)[0].edges != phases(timed)[0].edges
-    for path, is_reused in ((weighted, True), (timed, False)):
-        result, run = phases(path)
-        assert result.vertices == len(Naive(np.column_stack([V, W])).degree)
-        assert {phase["reused"] for phase in run.values()} == {is_reused}
 
 
 def many_parts(path, pattern, top="", count=40):

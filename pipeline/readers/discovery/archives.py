@@ -4,7 +4,7 @@ import zipfile
 
 from pipeline.errors import InputError
 from pipeline.readers.discovery import side_tables
-from pipeline.readers.discovery.files import is_hidden
+from pipeline.readers.discovery.directories import is_hidden
 
 
 def is_sparse_matrix(archive: zipfile.ZipFile) -> bool:

@@ -1,36 +1,178 @@
-"""Turns what the user typed into a list of files.
+"""Turns what the user typed into a list of files. This runs on every rerun, so it opens no data."""
 
-This runs on every rerun, so it opens no data. A path that exists is never taken for a pattern.
-"""
-
-import fnmatch
-import re
-from collections.abc import Iterable, Iterator, Sequence
+import posixpath
+from collections.abc import Iterator, Sequence
 
 from pipeline.errors import InputError, MissingInput
-from pipeline.readers.discovery import lakes
-from pipeline.results.profile import ALWAYS_WRITTEN, SOMETIMES_WRITTEN
-from pipeline.storage import Entry, absolute, store_for
+from pipeline.readers.discovery import databricks, lakes
+from pipeline.readers.discovery.directories import Directories, may_hold_edges
+from pipeline.readers.discovery.search import Search
+from pipeline.storage import Entry, store_for
+from pipeline.storage.files import parent_of
 
-_WILDCARD = re.compile(r"[*?[]")
 # What WebGraph keeps beside a .graph file.
 _BV_SUFFIXES = (".properties", ".offsets", ".obl", ".ef", ".md5sums", ".stats")
-_CLUTTER = re.compile(r"(?i)thumbs\.db|desktop\.ini|(readme|licen[cs]e)(\..*)?")
+
+
+class IncompleteTable(MissingInput):
+    """A table's log lists a file that is not there."""
+
+
+class Listing:
+    """The files that paths, directories and globs stand for, each once, with their companions.
+
+    An input that holds nothing raises MissingInput, or with `allow_missing` is noted in `missing`.
+    """
+
+    def __init__(self, inputs: Sequence[str], allow_missing: bool = False) -> None:
+        if not inputs:
+            raise InputError("No input was given. Name a file, a directory or a glob.")
+        self.inputs = tuple(inputs)
+        self.missing: list[str] = []
+        self.directories = Directories()
+        self.snapshots: set[lakes.Snapshot] = set()  # of the Delta tables that the files lie in
+        self.commits: dict[str, databricks.Commits] = {}  # by directory
+        self._tables = lakes.Tables(self.directories)
+        self._searches: list[Search] = []
+        self._deleted: list[Entry] = []  # from a Delta table
+        self._uncommitted: list[Entry] = []  # or replaced, in a directory of Databricks
+        found: dict[str, Entry] = {}
+        for given in inputs:
+            try:
+                for entry in self._files_of(Search(given, self.directories)):
+                    for file in _with_companion(entry):
+                        found.setdefault(file.path, file)
+            except PermissionError as error:
+                raise InputError(
+                    f"{error.filename}: may not be read. Check its permissions."
+                ) from None
+            except MissingInput:
+                if not allow_missing:
+                    raise
+                self.missing.append(given)
+        self.files = list(found.values())
+
+    @property
+    def data_files(self) -> list[Entry]:
+        return [file for file in self.files if not is_marker(file)]
+
+    @property
+    def outdated(self) -> list[Entry]:
+        """The files that were found, but are left out because their table does not hold them."""
+        return list(dict.fromkeys([*self._deleted, *self._uncommitted]))
+
+    def warnings(self) -> Iterator[str]:
+        """Sentences, each to follow the word "Warning:"."""
+        homes = {home for search in self._searches for home in search.homes}
+        if sign := next(self.directories.signs_of_writing(homes), None):
+            yield f"{sign}, or has failed, so edges may be missing. Run again once it has finished."
+        if uncommitted := self._not_read(self._uncommitted):
+            yield (
+                f"left out {_some(uncommitted)}, which Databricks has not committed or has "
+                "replaced. If a job is still writing, run again once it has finished."
+            )
+        suffixes = {posixpath.splitext(file.name)[1] for file in self.files}
+        hidden = [entry for search in self._searches for entry in search.hidden]
+        if doubtful := self._not_read([e for e in hidden if may_hold_edges(e, suffixes)]):
+            yield (
+                f"passed over {_some(doubtful)}, since such names usually mark hidden files or "
+                "notes. To have one read, name it as a further input."
+            )
+        if named := self._named_but_outdated():
+            yield (
+                f"read {_some(named)} as named, although a table's log or Databricks' markers "
+                "may exclude such a file. Name the table's directory to read its current rows."
+            )
+
+    def _files_of(self, search: Search) -> list[Entry]:
+        self._searches.append(search)
+        if search.names_a_file:  # which is read, whatever its table says
+            return search.files
+        current, snapshots = self._current_in_delta(search)
+        files = self._committed(current)
+        if files:
+            return files
+        # A table without rows is the empty graph, for which its log or its marker stands.
+        for snapshot in snapshots:
+            return self.directories.children(f"{snapshot.root}/{lakes.DELTA_LOG}")[:1]
+        for match in search.matches:
+            if match.is_directory and (marker := self.directories.child(match.path, "_SUCCESS")):
+                return [marker]
+        if current:
+            raise MissingInput(
+                f"{search.given}: Databricks has committed none of its files. Run again once the "
+                "job has finished."
+            )
+        raise MissingInput(f"{search.given}: the directory holds no data files. Check the path.")
+
+    def _current_in_delta(self, search: Search) -> tuple[list[Entry], list[lakes.Snapshot]]:
+        """The files that no Delta table has deleted, and the tables that were met."""
+        has_tables = {parent_of(f.path) for f in search.files if _may_be_in_a_table(f)}
+        parents = {parent_of(file.path) for file in search.files}
+        around = {
+            # A partition may have lost all of its files, and still be part of a table.
+            directory: self._tables.around(
+                directory, directory in has_tables or (not search.files and "=" in directory)
+            )
+            for directory in sorted(parents.union(search.walked))
+        }
+        current = []
+        for file in search.files:
+            snapshot = around[parent_of(file.path)]
+            if snapshot and file.path not in snapshot.paths:
+                self._deleted.append(file)
+            else:
+                current.append(file)
+        snapshots = sorted({found for found in around.values() if found}, key=lambda s: s.root)
+        for snapshot in snapshots:
+            _check_whole(snapshot, search)
+            if not current:
+                _check_is_part_of(snapshot, search)
+        self.snapshots.update(snapshots)
+        return current, snapshots
+
+    def _committed(self, files: list[Entry]) -> list[Entry]:
+        self._read_commits(files)
+        self._uncommitted += [file for file in files if not self._is_committed(file)]
+        return [file for file in files if self._is_committed(file)]
+
+    def _read_commits(self, files: list[Entry]) -> None:
+        parents = {parent_of(file.path) for file in files} - self.commits.keys()
+        self.commits |= databricks.commits_in({p: self.directories.children(p) for p in parents})
+
+    def _is_committed(self, file: Entry) -> bool:
+        commits = self.commits.get(parent_of(file.path))
+        return commits is None or commits.holds(file.name)
+
+    def _not_read(self, entries: list[Entry]) -> list[Entry]:
+        """Another input may have named what one has left out."""
+        named = {match.path for search in self._searches for match in search.matches}
+        read = {file.path for file in self.files}
+        return [
+            e for e in dict.fromkeys(entries) if e.path not in (named if e.is_directory else read)
+        ]
+
+    def _named_but_outdated(self) -> list[Entry]:
+        """A shell turns `table/*.parquet` into such names."""
+        named = [file for search in self._searches if search.names_a_file for file in search.files]
+        named = [file for file in named if store_for(file.path).can_list]
+        try:
+            self._read_commits([file for file in named if databricks.is_named_for_a_job(file)])
+            return [f for f in named if not self._is_committed(f) or self._is_deleted(f)]
+        except PermissionError:
+            return []
+        except InputError:  # they lie in a table whose log cannot be read
+            return [file for file in named if _may_be_in_a_table(file)]
+
+    def _is_deleted(self, file: Entry) -> bool:
+        if not _may_be_in_a_table(file):
+            return False
+        snapshot = self._tables.around(parent_of(file.path), ask_above=True)
+        return snapshot is not None and file.path not in snapshot.paths
 
 
 def find_files(inputs: Sequence[str]) -> list[Entry]:
-    """The files that paths, directories and globs stand for, each once, with their companions."""
-    found: dict[str, Entry] = {}
-    for given in inputs:
-        try:
-            for entry in _expand(given):
-                for file in _with_companion(entry):
-                    found.setdefault(file.path, file)
-        except PermissionError as error:
-            raise InputError(f"{error.filename}: may not be read. Check its permissions.") from None
-    if not found:
-        raise InputError("No input was given. Name a file, a directory or a glob.")
-    return list(found.values())
+    return Listing(inputs).files
 
 
 def is_marker(file: Entry) -> bool:
@@ -38,120 +180,42 @@ def is_marker(file: Entry) -> bool:
     return file.path.endswith("/_SUCCESS") or f"/{lakes.DELTA_LOG}/" in file.path
 
 
-def signs_of_writing(directories: Iterable[str]) -> Iterator[str]:
-    """What Hadoop and Spark keep in a directory until its files are complete."""
-    for directory in sorted(directories):
-        for child in store_for(directory).children(directory):
-            if (
-                child.name == "_temporary"
-                or child.name.startswith(".spark-staging")
-                or child.name.endswith("._COPYING_")
-            ):
-                yield f"{child.path} shows that a job is still writing"
-
-
-def directories_of(inputs: Sequence[str], files: Sequence[Entry]) -> set[str]:
-    """Those that the inputs name, with all below; and those that lead to a pattern's matches."""
-    found = set()
-    for given in map(absolute, inputs):
-        if entry := store_for(given).stat(given):
-            found |= {below.path for below in _directories(entry)} if entry.is_directory else set()
-            continue
-        top = _WILDCARD.split(given)[0].rpartition("/")[0]
-        for parent in {file.path.rpartition("/")[0] for file in files}:
-            while parent and f"{parent}/".startswith(f"{top}/"):
-                found.add(parent)
-                parent = parent.rpartition("/")[0]
-    return found
-
-
 def properties_of(path: str) -> str:
     """Where the properties of a BV graph would be."""
     return path.removesuffix(".graph") + ".properties"
 
 
-def is_hidden(name: str) -> bool:
-    """Markers, checksums, notes and unfinished files. Spark's partition `_day=3` is none."""
-    marker = name.startswith("_") and "=" not in name
-    suffixes = (".crc", "._COPYING_", "_$folder$")
-    clutter = name.endswith(suffixes) or bool(_CLUTTER.fullmatch(name))
-    return marker or name.startswith(".") or clutter
+def _may_be_in_a_table(file: Entry) -> bool:
+    return file.name.endswith(lakes.TABLE_SUFFIXES)
 
 
-def _expand(given: str) -> list[Entry]:
-    path = absolute(given)
-    store = store_for(path)
-    if entry := store.stat(path):
-        matches = [entry]
-    elif _WILDCARD.search(given):
-        matches = list(_glob(path))
-        if not matches:
-            raise MissingInput(f"{given}: no file matches this pattern. Check the path.")
-    elif store.stat(f"{path}.properties") and (entry := store.stat(f"{path}.graph")):
-        matches = [entry]  # WebGraph's own tools take the name without a suffix
-    else:
-        raise MissingInput(f"{given}: no such file or directory. Check the path.")
-    files = [file for match in matches for file in _walk(match, 0)]
-    if not (
-        entry and not entry.is_directory
-    ):  # a file that is named is read, whatever its table says
-        files = lakes.current(files, matches)
-    if not files and not any(store.stat(f"{match.path}/_SUCCESS") for match in matches):
-        raise MissingInput(f"{given}: the directory holds no data files. Check the path.")
-    return files or [_marker(matches)]
+def _check_whole(snapshot: lakes.Snapshot, search: Search) -> None:
+    """Every file of the table that belongs in a searched directory must have been found."""
+    walked = set(search.walked)
+    for path in sorted(snapshot.paths - {file.path for file in search.files}):
+        directory = parent_of(path)
+        while directory not in walked and directory != snapshot.root:
+            directory = parent_of(directory)
+        if directory in walked:
+            raise IncompleteTable(f"{path}: is missing from its Delta table. Restore it.")
 
 
-def _marker(directories: list[Entry]) -> Entry:
-    """A job that finished without writing a part has written the empty graph."""
-    markers = (store_for(d.path).stat(f"{d.path}/_SUCCESS") for d in directories)
-    return next(marker for marker in markers if marker)
+def _check_is_part_of(snapshot: lakes.Snapshot, search: Search) -> None:
+    """An emptied table or partition is the empty graph. Any other directory may be a user's own."""
+    if snapshot.root in search.walked or not snapshot.paths:
+        return
+    for file in search.files:
+        between = file.path.removeprefix(f"{snapshot.root}/").split("/")[:-1]
+        if file.path.startswith(f"{snapshot.root}/") and not all("=" in name for name in between):
+            raise InputError(
+                f"{search.given}: lies in the Delta table {snapshot.root}, which holds none of "
+                "these files now. Name the table, or name the files themselves to have them read."
+            )
 
 
-def _walk(entry: Entry, depth: int) -> Iterator[Entry]:
-    if not entry.is_directory:
-        if entry.is_pipe:
-            raise InputError(f"{entry.path}: is a pipe, which cannot be read twice. Save it first.")
-        yield entry
-    elif depth > 32:
-        raise InputError(f"{entry.path}: directories nest without end. Remove the circular link.")
-    else:
-        for child in _without_results(entry):
-            if not is_hidden(child.name):
-                yield from _walk(child, depth + 1)
-
-
-def _without_results(directory: Entry) -> list[Entry]:
-    """Its children, less the files of an earlier run that had it as --out."""
-    children = store_for(directory.path).children(directory.path)
-    if not {child.name for child in children}.issuperset(ALWAYS_WRITTEN):
-        return children
-    return [child for child in children if child.name not in ALWAYS_WRITTEN + SOMETIMES_WRITTEN]
-
-
-def _glob(pattern: str) -> Iterator[Entry]:
-    store = store_for(pattern)
-    parent, _, last = pattern.rpartition("/")
-    if literal := store.stat(f"{parent}/"):
-        directories = [literal]
-    else:
-        directories = list(_glob(parent)) if _WILDCARD.search(parent) else []
-    for directory in directories:
-        if not directory.is_directory:
-            continue
-        if last == "**":
-            yield from _directories(directory)
-            continue
-        for child in _without_results(directory):
-            shown = not is_hidden(child.name) or last.startswith(("_", "."))
-            if child.name == last or (shown and fnmatch.fnmatchcase(child.name, last)):
-                yield child
-
-
-def _directories(top: Entry) -> Iterator[Entry]:
-    yield top
-    for child in store_for(top.path).children(top.path):
-        if child.is_directory and not is_hidden(child.name):
-            yield from _directories(child)
+def _some(entries: Sequence[Entry]) -> str:
+    first, others = entries[0].path, len(entries) - 1
+    return f"{first} and {others:,} more" if others else first
 
 
 def _with_companion(entry: Entry) -> list[Entry]:

@@ -1,10 +1,11 @@
 """Tables whose directories hold more files than the table has: Delta Lake, Hudi and Iceberg."""
 
+import contextlib
 import os
 import posixpath
 import re
 import sys
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote
 
@@ -12,10 +13,13 @@ import pyarrow as pa
 
 from pipeline.errors import InputError
 from pipeline.interpreters import called_afresh
-from pipeline.storage import Entry, store_for
+from pipeline.readers.discovery.directories import Directories, is_hidden
+from pipeline.storage import store_for
 from pipeline.storage.files import parent_of
 
 DELTA_LOG = "_delta_log"
+# Only for such files is it worth the requests to look for a table above what the user has named.
+TABLE_SUFFIXES = (".parquet", ".orc", ".avro")
 _REWRITE = "Write the table's current rows to plain Parquet, and name that."
 _HARMLESS_FEATURES = {
     *("deletionVectors", "columnMapping"),  # as long as the table makes no use of them
@@ -27,43 +31,87 @@ _is_inherited: list[bool] = []
 os.register_at_fork(after_in_child=lambda: _is_inherited.append("deltalake" in sys.modules))
 
 
-def current(files: Sequence[Entry], given: Sequence[Entry]) -> list[Entry]:
-    """Of the files that were found under the given paths, those that their tables still have."""
-    roots = {file.path: _root(parent_of(file.path)) for file in files}
-    directories = {_root(entry.path.rstrip("/")) for entry in given if entry.is_directory}
-    snapshots = {root: _snapshot(root) for root in sorted({*roots.values(), *directories})}
-    kept = [f for f in files if (own := snapshots[roots[f.path]]) is None or f.path in own]
-    found = {file.path for file in files}
-    for root in directories & {entry.path.rstrip("/") for entry in given}:
-        if missing := sorted((snapshots[root] or set()) - found):
-            raise InputError(f"{missing[0]}: is missing from its Delta table. Restore it.")
-    tables = [root for root, snapshot in snapshots.items() if snapshot is not None]
-    # A table without rows is the empty graph, for which its log stands.
-    return kept or [store_for(root).children(f"{root}/{DELTA_LOG}")[0] for root in tables[:1]]
+@dataclass(frozen=True)
+class Snapshot:
+    """The current version of a Delta table."""
+
+    root: str
+    version: int
+    paths: frozenset[str]
 
 
-def _root(directory: str) -> str:
-    while "=" in posixpath.basename(directory):
-        directory = posixpath.dirname(directory)
-    return directory
+class Tables:
+    """Finds the table that a directory lies in. It asks about each directory only once."""
+
+    def __init__(self, directories: Directories) -> None:
+        self._directories = directories
+        self._snapshots: dict[str, Snapshot | None] = {}
+
+    def around(self, directory: str, ask_above: bool) -> Snapshot | None:
+        """The nearest Delta table at or above a directory. Hudi and Iceberg tables are refused.
+
+        The search ends at the first directory that has not been listed, unless `ask_above` is set.
+        """
+        came_from = ""
+        while ask_above or self._directories.is_listed(directory):
+            if came_from in ("data", "metadata") or self._directories.is_listed(directory):
+                self._refuse_iceberg(directory, came_from)
+            if snapshot := self._at(directory):
+                return snapshot
+            came_from = posixpath.basename(directory)
+            # A table keeps no data in a hidden directory.
+            if parent_of(directory) == directory or is_hidden(came_from, is_directory=True):
+                break
+            directory = parent_of(directory)
+        return None
+
+    def _at(self, directory: str) -> Snapshot | None:
+        if directory not in self._snapshots:
+            is_delta = self._has(directory, DELTA_LOG)
+            if not is_delta and self._has(directory, ".hoodie"):
+                raise _unreadable(directory, "Hudi")
+            self._snapshots[directory] = _snapshot(directory) if is_delta else None
+        return self._snapshots[directory]
+
+    def _has(self, directory: str, name: str) -> bool:
+        """Credentials often reach no higher than the input, and a table above it is then unseen."""
+        with contextlib.suppress(PermissionError):
+            return self._directories.child(directory, name) is not None
+        return False
+
+    def _refuse_iceberg(self, directory: str, came_from: str) -> None:
+        """Its files lie under `data` and `metadata`, or in partitions if it was a Hive table."""
+        if came_from not in ("", "data", "metadata") and "=" not in came_from:
+            return
+        metadata = f"{directory.rstrip('/')}/metadata"
+        if self._directories.is_listed(directory) and not self._has(directory, "metadata"):
+            return
+        with contextlib.suppress(FileNotFoundError, NotADirectoryError, PermissionError):
+            names = (entry.name for entry in self._directories.children(metadata))
+            if any(".metadata.json" in name for name in names):
+                raise _unreadable(directory, "Iceberg")
 
 
-def _snapshot(root: str) -> set[str] | None:
-    """The files of a Delta table; None for a plain directory."""
-    store = store_for(root)
-    if store.stat(f"{root}/{DELTA_LOG}"):
-        return called_afresh(_delta_files, root) if any(_is_inherited) else _delta_files(root)
-    kind = "Hudi" if store.stat(f"{root}/.hoodie") else None
-    home = parent_of(root) if posixpath.basename(root) in ("data", "metadata") else root
-    if (metadata := store.stat(f"{home}/metadata")) and metadata.is_directory:  # noqa: SIM102
-        if any(".metadata.json" in entry.name for entry in store.children(metadata.path)):
-            kind, root = "Iceberg", home
-    if kind:
-        raise InputError(f"{root}: is an Apache {kind} table, which cannot be read. {_REWRITE}")
-    return None
+def partition_directories(path: str) -> list[str]:
+    """The names such as `day=3` that lead to a file without any other name between them.
+
+    >>> partition_directories("/lake/v=2/edges/day=3/src=7/part-0")
+    ['day=3', 'src=7']
+    """
+    names = path.split("/")[:-1]
+    plain = [i for i, name in enumerate(names) if "=" not in name]
+    return names[plain[-1] + 1 :] if plain else names
 
 
-def _delta_files(root: str) -> set[str]:
+def _unreadable(root: str, kind: str) -> InputError:
+    return InputError(f"{root}: is an Apache {kind} table, which cannot be read. {_REWRITE}")
+
+
+def _snapshot(root: str) -> Snapshot:
+    return called_afresh(_read_log, root) if any(_is_inherited) else _read_log(root)
+
+
+def _read_log(root: str) -> Snapshot:
     try:
         import deltalake
     except ImportError:
@@ -77,16 +125,22 @@ def _delta_files(root: str) -> set[str]:
     except (deltalake.exceptions.DeltaError, OSError, pa.ArrowException) as error:
         cause = " ".join(re.sub(r"https?://\S+", "the store", str(error)).split()).rstrip(".")[:200]
         raise InputError(f"{root}: its Delta log cannot be read ({cause}). {_REWRITE}") from None
-    columns = list(table.metadata().partition_columns)
-    for name in names:
-        keys = [unquote(part.partition("=")[0]) for part in name.split("/")[:-1]]
-        if keys != columns:
-            problem = problem or "files outside its partitions' directories"
-    if problem:
+    if problem := problem or _misplaced(names, list(table.metadata().partition_columns)):
         raise InputError(
             f"{root}: is a Delta table with {problem}, which cannot be read. {_REWRITE}"
         )
-    return {f"{root}/{name}" for name in names}
+    return Snapshot(root, table.version(), frozenset(f"{root}/{name}" for name in names))
+
+
+def _misplaced(names: list[str], partition_columns: list[str]) -> str | None:
+    """The readers take a partition's value from a file's path, never from the log."""
+    for name in names:
+        if re.match(r"/|\.\./|\w+:/", name):
+            return "files outside its directory"
+        keys = [unquote(part.partition("=")[0]) for part in partition_directories(name)]
+        if keys != partition_columns:
+            return "files outside its partitions' directories"
+    return None
 
 
 def _beyond_plain_files(table: Any) -> str | None:

@@ -7,7 +7,7 @@ any, but only Hadoop's client can ask them. Reading the file here gives the same
 import logging
 import re
 import subprocess
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from pipeline.errors import UnfinishedInput
 from pipeline.storage import checksums
@@ -22,22 +22,21 @@ _FILES_PER_COMMAND = 500
 _COMMAND_SECONDS, _BYTES_A_SECOND = 60, 200 << 20
 
 
-def current(files: Sequence[Entry]) -> list[str]:
+def current(files: Sequence[Entry], total_size: int) -> list[str]:
     side_by_side(_check_closed, files)
-    if (size := sum(file.size for file in files)) <= checksums.HASHED_BYTES:
-        return _hashed(files)
+    if total_size <= checksums.HASHED_BYTES:
+        return hashed(files)
+    size = sum(file.size for file in files)
     asked = _from_datanodes(files, "COMPOSITE_CRC") if size > READ_BYTES else None
     if asked and all(kind == "COMPOSITE-CRC32C" for kind, _ in asked):
         return [checksum for _, checksum in asked]
     return [_crc32c(file.path) for file in files]
 
 
-def of_format_1(files: Sequence[Entry]) -> Iterator[list[str] | None]:
-    """It took Hadoop's usual checksums of large files if it found the command, and else a hash."""
-    if sum(file.size for file in files) > checksums.HASHED_BYTES:
-        asked = _from_datanodes(files, None)
-        yield [checksum for _, checksum in asked] if asked else None
-        yield _hashed(files)
+def usual_checksums(files: Sequence[Entry]) -> list[str] | None:
+    """Hadoop's own, which also change with the size of the blocks. None without its command."""
+    asked = _from_datanodes(files, None)
+    return [checksum for _, checksum in asked] if asked else None
 
 
 def _check_closed(file: Entry) -> None:
@@ -54,7 +53,7 @@ def _check_closed(file: Entry) -> None:
         )
 
 
-def _hashed(files: Sequence[Entry]) -> list[str]:
+def hashed(files: Sequence[Entry]) -> list[str]:
     return [checksums.from_content(Reader(file.path)) for file in files]
 
 

@@ -7,7 +7,7 @@ import json
 import os
 import posixpath
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, BinaryIO, cast
 
 import pyarrow as pa
@@ -82,11 +82,8 @@ class HdfsStore(Store):
         with contextlib.suppress(OSError):
             call(directory, lambda hdfs, name: hdfs.delete(name, recursive=False))
 
-    def stamps(self, files: Sequence[Entry]) -> list[str]:
-        return stamps.current(files)
-
-    def former_stamps(self, files: Sequence[Entry]) -> Iterator[list[str] | None]:
-        return stamps.of_format_1(files)
+    def stamps(self, files: Sequence[Entry], total_size: int | None = None) -> list[str]:
+        return stamps.current(files, total_size or sum(file.size for file in files))
 
     def variables_for_tasks(self) -> dict[str, str]:
         return {site.SHIPPED: json.dumps(site.settings())}

@@ -101,7 +101,7 @@ class ObjectStore(Store):
     def remove_if_empty(self, directory: str) -> None:
         """It has gone with its last file."""
 
-    def stamps(self, files: Sequence[Entry]) -> list[str]:
+    def stamps(self, files: Sequence[Entry], total_size: int | None = None) -> list[str]:
         """Listings and single answers differ in whether they quote a tag."""
         return [f.version.strip('"') or checksums.from_content(self.open(f.path)) for f in files]
 

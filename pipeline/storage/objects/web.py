@@ -17,7 +17,7 @@ from pipeline.storage.objects.streams import Reader, ranged
 
 
 class WebStore(ObjectStore):
-    is_writable = False
+    is_writable = can_list = False
 
     def absolute(self, path: str) -> str:
         if "@" in split(path)[0] or "?" in path:
@@ -36,9 +36,9 @@ class WebStore(ObjectStore):
         copy = _copy_unless_ranged(file := self.file(path))
         return open(copy.name, "rb") if copy else io.BufferedReader(Reader(file))
 
-    def stamps(self, files: Sequence[Entry]) -> list[str]:
+    def stamps(self, files: Sequence[Entry], total_size: int | None = None) -> list[str]:
         """A web server's tag often follows from the size and the time alone."""
-        small = sum(file.size for file in files) <= checksums.HASHED_BYTES
+        small = (total_size or sum(file.size for file in files)) <= checksums.HASHED_BYTES
         return [
             f"{file.version} {file.modified}"
             if not small and (file.version or file.modified)

@@ -1,0 +1,27 @@
+"""What results keep of their input, to tell later whether it is the same, cleaned up or new."""
+
+from dataclasses import dataclass
+
+from pipeline.storage.workspace import digest
+
+
+@dataclass(frozen=True)
+class InputRecord:
+    """`InputIdentity` makes these records and compares inputs with them."""
+
+    fingerprint: str
+    arrangement: str
+    reading_rules: int  # their version
+    files: int  # with data
+    total_sizes: dict[str, int]  # for each URL scheme; they decide how files are stamped
+    seen: float  # in seconds since 1970; no file had a later time
+    hashes: str  # in Base64, six bytes for each file and for each commit of a table
+
+    @property
+    def key(self) -> str:
+        return key_of(self.fingerprint, self.arrangement, self.reading_rules)
+
+
+def key_of(fingerprint: str, arrangement: str, reading_rules: int) -> str:
+    """Equal for two inputs only if they are read as the same graph."""
+    return digest(fingerprint, arrangement, reading_rules)
