@@ -137,10 +137,12 @@ class Report(GraphTask):
             def add_others(draft: Path) -> None:
                 exports.write(draft, profile, StoredTables(outputs), reading.ids, self.memory)
                 if self.report:
+                    from pipeline.report.forms import PlotForms
                     from pipeline.report.page import write_report
 
                     shown.update(0.2, "drawing the report")
-                    write_report(profile, run, draft, self.degree_plot)
+                    forms = PlotForms(self.degree_plot, self.clustering_plot)
+                    write_report(profile, run, draft, forms)
                 if self.on_drafted:
                     self.on_drafted(profile, run, draft)
 

@@ -18,9 +18,9 @@ FLAGS = {
         --confidence --tau --omega --single-bin --seed --estimator --exact --skip-2b --skip-3a
         --skip-4ab --format --delimiter --header --no-header --columns --ids --encoding
         --skip-bad-lines --quotes --no-quotes --upward-samples --precision -o --degree-plot
-        --bipartite --directed --no-directed --weight --merge --min-weight""",
+        --bipartite --directed --no-directed --weight --merge --min-weight --clustering-plot""",
     "generate": f"{ENGINE_FLAGS} --scale --edge-factor --noise --seed --format",
-    "compare": "-o --out --label --degree-plot",
+    "compare": "-o --out --label --degree-plot --clustering-plot",
     "nightly": "--graph --from --to --scheduler-url -n --dry-run -v --verbose",
     "clean": "--work --older-than -n --dry-run",
     "pack": "",

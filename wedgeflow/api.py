@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import InputError, WedgeflowWarning, explained
+from pipeline.report import advice
 from pipeline.report.warnings import warnings as warnings_of
 from pipeline.results.profile import Profile
 from pipeline.results.run_record import RunRecord
@@ -60,6 +61,8 @@ def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings
         result, record = run(given, chosen)
     for warning in (*given.warnings, *warnings_of(result, record)):
         warnings.warn(warning, WedgeflowWarning, stacklevel=2)
+    if advised := advice.for_python(result, record):
+        warnings.warn(advised, WedgeflowWarning, stacklevel=2)
     return result
 
 

@@ -100,7 +100,8 @@ class Result(Profile):
         """Draw one of the report's plots on Matplotlib axes, new ones by default, and give them.
 
         The plots are "degree-distribution", "clustering", "triangle-share" and "triangle-degrees".
-        "degree-density" and "degree-ccdf" are other forms of the first. A run with `directed=True`
+        "degree-density" and "degree-ccdf" are other forms of the first, and "clustering-mean" shows
+        the mean of the local coefficients, C(k), in place of the second. A run with `directed=True`
         also has "triads" and "in-out-degrees". Several results can be drawn on the same axes.
         """
         from pipeline.report.plots import plot_named

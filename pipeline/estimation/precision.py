@@ -5,6 +5,8 @@ from statistics import NormalDist
 
 from pipeline.results.profile import Estimate, Profile
 
+WIDE_ERROR = 0.05  # an interval whose relative error is larger counts as wide
+
 _SPARE = 1.1  # the first round's estimate is uncertain, and a third round would cost more
 # Measured costs, as how many of each take as long as one upward sample.
 _EXACT_EDGES, _EXACT_WEDGES = 6, 800
@@ -19,6 +21,12 @@ def relative_error(estimate: Estimate | None) -> float:
     if not (estimate and estimate.value):
         return math.inf
     return max(estimate.high - estimate.value, estimate.value - estimate.low) / estimate.value
+
+
+def is_out_of_reach(profile: Profile) -> bool:
+    """Whether a finished run has stopped short of the precision that was asked for."""
+    asked = profile.parameters.precision
+    return asked is not None and relative_error(profile.triangles) > asked
 
 
 def samples_needed(last: Profile, upward_wedges: int, precision: float) -> int:

@@ -1,19 +1,17 @@
-"""The paper's three plots against degree. A bin stands at its lowest degree."""
+"""The plots of vertices and of triangles against degree. A bin stands at its lowest degree."""
 
 import itertools
 from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
 
-from pipeline.report.canvas import GRID, logarithmic, logarithmic_from_zero, name_bins, say
+from pipeline.report.canvas import GRID, logarithmic, name_bins, say
 from pipeline.report.measures import unsampled
-from pipeline.report.series import Series, drawn_heights
+from pipeline.report.series import Series
 from pipeline.report.wording import percent
 from pipeline.results.profile import Estimate, Profile
 
 Points = list[tuple[int, Estimate]]
-
-_LINEAR_RANGE = 30  # of the highest point over the lowest; beyond it, that would lie on zero
 
 
 def counts(profile: Profile) -> list[float]:
@@ -43,23 +41,9 @@ def degrees(
         say(axes, "The graph has no edges")
 
 
-def clustering(axes: Axes, graphs: Sequence[Series]) -> None:
-    points = [
-        [(b.min_degree, b.clustering) for b in graph.profile.bins if b.clustering]
-        for graph in graphs
-    ]
-    _fractions(axes, graphs, points)
-    heights = [y for y in drawn_heights(axes) if y > 0]
-    if heights and max(heights) > _LINEAR_RANGE * min(heights):
-        logarithmic_from_zero(axes, min(heights), axes.dataLim.y1)
-    if not any(points):
-        has_wedges = any(graph.profile.wedges for graph in graphs)
-        say(axes, "No wedge was sampled" if has_wedges else "The graph has no wedges")
-
-
 def triangle_share(axes: Axes, graphs: Sequence[Series]) -> None:
     points = [shares(graph.profile) for graph in graphs]
-    _fractions(axes, graphs, points)
+    draw_fractions(axes, graphs, points)
     axes.yaxis.set_major_formatter(lambda share, _: percent(share))
     if not any(points):
         say(axes, why_no_triangles(graphs))
@@ -85,10 +69,13 @@ def why_no_triangles(graphs: Sequence[Series]) -> str:
     return "No sampled wedge was closed"
 
 
-def _fractions(axes: Axes, graphs: Sequence[Series], points: Sequence[Points]) -> None:
+def draw_fractions(
+    axes: Axes, graphs: Sequence[Series], points: Sequence[Points], also_shown: float = 0
+) -> None:
+    """Draw each graph's points on a linear y-axis from 0, which reaches `also_shown` too."""
     for graph, own in zip(graphs, points, strict=True):
         graph.draw(axes, own, joined=not unsampled(graph.profile))
-    highest = max((y.high for own in points for _, y in own), default=0)
+    highest = max([also_shown, *(y.high for own in points for _, y in own)])
     shown = axes.dataLim.y1 if highest else 0  # a user's axes may show another graph too
     axes.set_ylim(0, 1.05 * (max(highest, shown) or 1))
     axes.grid(axis="y", color=GRID, linewidth=0.5)

@@ -28,6 +28,7 @@ _COLUMN_WIDTH, COLUMN_HEIGHT = 3.4, 2.55  # inches: one column of a two-column p
 _EDGE = 0.01  # of the figure's width
 _MOST_NAMED_BINS = 5
 _MOST_POWERS = 6  # that are labelled on an axis of whole numbers
+_MOST_DECADES = 7  # that are labelled on a y-axis from zero
 
 _STYLE: dict[str, Any] = {
     "font.size": 8,
@@ -107,11 +108,11 @@ def logarithmic_from_zero(axes: Axes, least: float, most: float) -> None:
     exponents = range(math.floor(math.log10(least)), math.floor(math.log10(most * 1.3)) + 1)
     axes.set_yscale("symlog", linthresh=10.0 ** exponents[0], linscale=0.5)
     axes.set_ylim(0, 1.3 * most)
-    axes.yaxis.set_major_locator(FixedLocator([0, *(10.0**e for e in exponents)]))
+    labelled = exponents[::-1][:: math.ceil(len(exponents) / _MOST_DECADES)]
+    axes.yaxis.set_major_locator(FixedLocator([0, *(10.0**e for e in reversed(labelled))]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _power(y) if y else "0"))
-    axes.yaxis.set_minor_locator(
-        FixedLocator([s * 10.0**e for e in exponents for s in range(2, 10)])
-    )
+    steps = range(2, 10) if len(labelled) == len(exponents) else [1]
+    axes.yaxis.set_minor_locator(FixedLocator([s * 10.0**e for e in exponents for s in steps]))
 
 
 def whole_numbers_from_zero(axes: Axes) -> None:

@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipeline.report import plots, wording
+from pipeline.errors import InputError
+from pipeline.report import clustering_plot, plots, wording
+from pipeline.report.forms import PlotForms
 from pipeline.report.markup import write_page
 from pipeline.report.series import Series
 from pipeline.results.run_record import PhaseRecord, RunRecord
@@ -39,8 +41,18 @@ def distinct_names(names: Sequence[str], directories: Sequence[str]) -> list[str
     ]
 
 
+def check_forms(graphs: Sequence[Series], forms: PlotForms) -> None:
+    """Refuse a form of a plot for which a result has no figures."""
+    for graph in graphs:
+        if forms.clustering == "mean" and clustering_plot.lacks_means(graph.profile):
+            raise InputError(
+                f"{wording.printable(graph.name)}: is a result of an earlier version, without each "
+                "bin's mean local coefficient. Run it again, or use --clustering-plot wedges."
+            )
+
+
 def write_comparison(
-    graphs: Sequence[Series], runs: Sequence[RunRecord], directory: Path, degree_plot: str
+    graphs: Sequence[Series], runs: Sequence[RunRecord], directory: Path, forms: PlotForms
 ) -> Path:
     """Write the page and its plots, and give the path of the page."""
     methods: dict[str, list[str]] = {}  # the names of the graphs that each method was used on
@@ -57,7 +69,7 @@ def write_comparison(
         runs=runs,
         methods=methods,
         bins_differ=len(binnings) > 1,
-        panels=plots.panels(graphs, directory / _PLOT_DIRECTORY, degree_plot),
+        panels=plots.panels(graphs, directory / _PLOT_DIRECTORY, forms),
         plot_directory=_PLOT_DIRECTORY,
         phases=_merged_phases(runs),
     )

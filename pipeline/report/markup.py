@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from pipeline import __version__
-from pipeline.report import measures, notation, triad_shapes, wording
+from pipeline.report import chance, measures, notation, triad_shapes, wording
 from pipeline.results.files import SIGNATURE
 from pipeline.storage.files import write_bytes
 
@@ -45,6 +45,7 @@ def _environment() -> jinja2.Environment:
     environment.filters["grouped"] = "{:,}".format
     environment.globals |= {
         "wording": wording,
+        "chance": chance,
         "measures": measures,
         "notation": notation,
         "triad_shapes": triad_shapes,

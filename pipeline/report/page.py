@@ -2,17 +2,23 @@
 
 from pathlib import Path
 
-from pipeline.report import plot_process
+from pipeline.report import advice, plot_process
+from pipeline.report.forms import PlotForms
 from pipeline.report.markup import render, write_page
 from pipeline.results.profile import PAGE, PLOT_DIRECTORY, Profile
 from pipeline.results.run_record import RunRecord
 
 
-def write_report(profile: Profile, run: RunRecord, directory: Path, degree_plot: str) -> None:
+def write_report(profile: Profile, run: RunRecord, directory: Path, forms: PlotForms) -> None:
     """Write the page and its plots into a results directory."""
-    panels = plot_process.panels(run.name, profile, directory / PLOT_DIRECTORY, degree_plot)
+    panels = plot_process.panels(run.name, profile, directory / PLOT_DIRECTORY, forms)
     write_page(
-        directory / PAGE, profile=profile, run=run, panels=panels, plot_directory=PLOT_DIRECTORY
+        directory / PAGE,
+        profile=profile,
+        run=run,
+        panels=panels,
+        plot_directory=PLOT_DIRECTORY,
+        advice=advice.for_report(profile, run),
     )
 
 

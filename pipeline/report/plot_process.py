@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline import interpreters
+from pipeline.report.forms import PlotForms
 from pipeline.report.markup import Panel
 from pipeline.results.files import plot_names
 from pipeline.results.profile import Profile
@@ -32,14 +33,14 @@ class _Request:
     graph_name: str
     profile: Profile
     directory: Path
-    degree_plot: str
+    forms: PlotForms
 
     def draw(self, plot_name: str) -> Panel:
         from pipeline.report.plots import panel
         from pipeline.report.series import Series
 
         graph = Series(self.graph_name, self.profile)
-        return panel(plot_name, [graph], self.directory, self.degree_plot)
+        return panel(plot_name, [graph], self.directory, self.forms)
 
 
 @contextlib.contextmanager
@@ -60,9 +61,9 @@ def started() -> Iterator[None]:
         yield
 
 
-def panels(name: str, profile: Profile, directory: Path, degree_plot: str) -> dict[str, Panel]:
+def panels(name: str, profile: Profile, directory: Path, forms: PlotForms) -> dict[str, Panel]:
     """Save one graph's plots in `directory`, and give what a page shows of each, by its name."""
-    request = _Request(name, profile, directory, degree_plot)
+    request = _Request(name, profile, directory, forms)
     process = _helper.get(None)
     if process and process.poll() is None:
         answer, _ = process.communicate(pickle.dumps(request))

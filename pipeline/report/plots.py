@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from pipeline.errors import InputError
-from pipeline.report import bin_plots, box_plot, directed_plots
+from pipeline.report import bin_plots, box_plot, clustering_plot, directed_plots
 from pipeline.report.canvas import (
     COLUMN_HEIGHT,
     column_figure,
@@ -16,6 +16,7 @@ from pipeline.report.canvas import (
     make_room_for_labels,
     save,
 )
+from pipeline.report.forms import PlotForms
 from pipeline.report.markup import Panel
 from pipeline.report.series import Series, add_legend
 from pipeline.results.files import DIRECTED_PLOTS, plot_names
@@ -25,6 +26,10 @@ _DEGREE = "Degree (lowest in the bin)"
 _DOUBLING = (
     "Degrees are in bins that double, each drawn at its lower end. "
     "Near the dashed line, triangles join vertices of like degree."
+)
+_BARS = (
+    "Bars are confidence intervals; a point without one is exact, or its bar is shorter than the "
+    "marker."
 )
 _STOPS_SHORT = (
     " A sample’s plot stops short of the highest degrees, where triangles are too few for any to "
@@ -41,6 +46,9 @@ class Plot:
     overlaid_caption: str | None = None  # for several graphs, if that needs another one
     height: float = COLUMN_HEIGHT  # in inches, on a page
     pyplot_size: tuple[float, float] | None = None  # of a new figure, if the usual one won't do
+    # For a plot of the chance level: the levels of a graph, and a sentence for the caption.
+    chance: Callable[[Profile], clustering_plot.Levels] = lambda profile: []
+    chance_caption: str = ""
 
     def draw(self, axes: Axes, graphs: Sequence[Series]) -> None:
         axes.set(xlabel=self.labels[0], ylabel=self.labels[1])
@@ -68,17 +76,31 @@ _DEGREE_PLOTS = {
         "The exact share of the vertices that have at least this degree.",
     ),
 }
+# The forms of the clustering plot, by the value of --clustering-plot.
+_CLUSTERING_PLOTS = {
+    "wedges": Plot(
+        functools.partial(clustering_plot.clustering, clustering_plot.BY_WEDGES),
+        (_DEGREE, "Clustering coefficient"),
+        "Clustering by degree",
+        f"The share of closed wedges among those centred in the bin. {_BARS}",
+        chance=clustering_plot.BY_WEDGES.chance,
+        chance_caption=" Dashes show the chance level.",
+    ),
+    "mean": Plot(
+        functools.partial(clustering_plot.clustering, clustering_plot.MEAN),
+        (_DEGREE, "Mean local clustering"),
+        "Clustering by degree",
+        f"C(k): the mean of the local coefficients of the bin’s vertices. {_BARS}",
+        chance=clustering_plot.MEAN.chance,
+        chance_caption=" Dashes show the chance level, which is weighted by wedges within a bin.",
+    ),
+}
 _PLOTS = {
     "degree-distribution": _DEGREE_PLOTS["counts"],
     "degree-density": _DEGREE_PLOTS["density"],
     "degree-ccdf": _DEGREE_PLOTS["ccdf"],
-    "clustering": Plot(
-        bin_plots.clustering,
-        (_DEGREE, "Clustering coefficient"),
-        "Clustering by degree",
-        "The share of closed wedges among those centred in the bin. Bars are confidence "
-        "intervals; a point without one is exact, or its bar is shorter than the marker.",
-    ),
+    "clustering": _CLUSTERING_PLOTS["wedges"],
+    "clustering-mean": _CLUSTERING_PLOTS["mean"],
     "triangle-share": Plot(
         bin_plots.triangle_share,
         (_DEGREE, "Share of all triangles"),
@@ -98,8 +120,7 @@ _PLOTS = {
         ("Triads", ""),
         "Triad census",
         "The sets of three vertices in each class. The scale is logarithmic, with a place for 0. "
-        "Bars are confidence intervals; a point without one is exact, or its bar is shorter than "
-        "the marker.",
+        + _BARS,
         height=4.8,
         pyplot_size=(5.6, 7.2),
     ),
@@ -121,29 +142,41 @@ def plot_named(name: str, profile: Profile) -> Plot:
             f"The plot {name!r} needs the direction of the edges, which this run ignored. "
             "Run again with directed=True."
         )
+    if name == "clustering-mean" and clustering_plot.lacks_means(profile):
+        raise InputError(
+            f"The plot {name!r} needs each bin's mean local coefficient, which this result of an "
+            "earlier version lacks. Analyse the graph again, or plot 'clustering'."
+        )
     return _PLOTS[name]
 
 
-def panels(graphs: Sequence[Series], directory: Path, degree_plot: str) -> dict[str, Panel]:
+def panels(graphs: Sequence[Series], directory: Path, forms: PlotForms) -> dict[str, Panel]:
     """Save the overlaid plots in `directory`, and give what a page shows of each, by its name."""
     names = plot_names([graph.profile for graph in graphs])
-    return {name: panel(name, graphs, directory, degree_plot) for name in names}
+    return {name: panel(name, graphs, directory, forms) for name in names}
 
 
-def panel(name: str, graphs: Sequence[Series], directory: Path, degree_plot: str) -> Panel:
+def panel(name: str, graphs: Sequence[Series], directory: Path, forms: PlotForms) -> Panel:
     """Draw and save one plot. A plot of direction leaves out the graphs that have none."""
-    plot = _DEGREE_PLOTS[degree_plot] if name == "degree-distribution" else _PLOTS[name]
+    chosen = {
+        "degree-distribution": _DEGREE_PLOTS[forms.degree],
+        "clustering": _CLUSTERING_PLOTS[forms.clustering],
+    }
+    plot = chosen.get(name, _PLOTS[name])
     drawn = [graph for graph in graphs if name not in DIRECTED_PLOTS or graph.profile.directed]
     is_overlay = len(graphs) > 1
 
     caption = plot.overlaid_caption if is_overlay and plot.overlaid_caption else plot.caption
     if name == "triangle-degrees" and any(box_plot.stops_short(g.profile) for g in drawn):
         caption += _STOPS_SHORT
+    shows_chance = any(plot.chance(graph.profile) for graph in drawn)
+    if shows_chance:
+        caption += plot.chance_caption
 
     with house_style():
         figure = column_figure(plot.height)
         plot.draw(figure.axes[0], drawn)
         make_room_for_labels(figure)
         if is_overlay:
-            add_legend(figure, drawn)
+            add_legend(figure, drawn, with_chance=shows_chance)
         return Panel(save(figure, directory / name), plot.title, caption)

@@ -3,15 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pipeline.report.canvas import COLOURS
+from pipeline.report.canvas import COLOURS, GREY
 from pipeline.report.wording import printable
 from pipeline.results.profile import Estimate, Profile
+
+# Matplotlib passes over what has this label, even in `ax.legend(names)`, which then finds one line
+# for each graph.
+NOT_IN_LEGEND = "_nolegend_"
+CHANCE_STYLE: dict[str, Any] = {"linestyle": "--", "linewidth": 0.9}
 
 _MARKERS = "os^Dv"  # their number is coprime to the colours', so 35 graphs look different
 _CROWDED = 80  # with more points than this, a line through them hides them
@@ -50,9 +56,9 @@ class Series:
         if uncertain:
             xs, lows, highs = zip(*uncertain, strict=True)
             width, alpha = (0.4, 0.3) if crowded else (0.7, 1.0)
-            axes.vlines(xs, lows, highs, color=self.colour, linewidth=width, alpha=alpha)
+            axes.vlines(xs, lows, highs, linewidth=width, alpha=alpha, **self._unlisted)
             if not crowded:
-                axes.plot(xs * 2, lows + highs, "_", color=self.colour, markersize=4.5, mew=0.45)
+                axes.plot(xs * 2, lows + highs, "_", markersize=4.5, mew=0.45, **self._unlisted)
         (line,) = axes.plot(
             [x for x, _ in points],
             [y.value for _, y in points],
@@ -67,7 +73,7 @@ class Series:
             gid=None if hollow else self._id,
         )
         if hollow:
-            line.set(markerfacecolor="white", markeredgewidth=0.6, zorder=2.5)
+            line.set(markerfacecolor="white", markeredgewidth=0.6, zorder=2.5, label=NOT_IN_LEGEND)
             line.set_markersize(1.3 * line.get_markersize())
             if line.get_linestyle() == "-":
                 line.set_linestyle("--")
@@ -88,7 +94,12 @@ class Series:
         uncertain = [(y, float(x.low), float(x.high)) for y, x in points if x.low < x.high]
         if uncertain:
             ys, lows, highs = zip(*uncertain, strict=True)
-            axes.hlines(ys, lows, highs, color=self.colour, linewidth=0.9)
+            axes.hlines(ys, lows, highs, linewidth=0.9, **self._unlisted)
+
+    @property
+    def _unlisted(self) -> dict[str, Any]:
+        """The style of what belongs to this graph, but does not stand for it in a legend."""
+        return {"color": self.colour, "label": NOT_IN_LEGEND}
 
     @property
     def _id(self) -> str:
@@ -110,17 +121,20 @@ def _own_lines(axes: Axes) -> list[Line2D]:
     return [line for line in axes.lines if str(line.get_gid()).startswith(_ID)]
 
 
-def add_legend(figure: Figure, graphs: Sequence[Series]) -> None:
+def add_legend(figure: Figure, graphs: Sequence[Series], with_chance: bool) -> None:
     """Name the graphs above the axes, where no data can be, and grow the figure to make room."""
     labels = [_shortened(printable(graph.name)) for graph in graphs]
-    columns = max(1, min(len(graphs), 54 // (max(map(len, labels)) + 6)))
+    keys = [Line2D([], [], color=g.colour, marker=g.marker, markersize=3.2) for g in graphs]
+    if with_chance:
+        labels.append("by chance")
+        keys.append(Line2D([], [], color=GREY, **CHANCE_STYLE))
+    columns = max(1, min(len(keys), 54 // (max(map(len, labels)) + 6)))
     (axes,) = figure.axes
     width, height = figure.get_size_inches()
-    taller = height + 0.06 + 0.15 * math.ceil(len(graphs) / columns)
+    taller = height + 0.06 + 0.15 * math.ceil(len(keys) / columns)
     left, bottom, across, up = axes.get_position().bounds
     figure.set_size_inches(width, taller)
     axes.set_position((left, bottom * height / taller, across, up * height / taller))
-    keys = [Line2D([], [], color=g.colour, marker=g.marker, markersize=3.2) for g in graphs]
     # Matplotlib leaves out a label that starts with an underscore, but not one set afterwards.
     legend = figure.legend(
         keys, ["-"] * len(keys), loc="upper center", ncols=columns, columnspacing=1.2

@@ -1,8 +1,9 @@
 """The profile as tables for the terminal: in ASCII, and within 80 columns if the numbers allow."""
 
+import textwrap
 from collections.abc import Sequence
 
-from pipeline.report import measures, notation, wording
+from pipeline.report import chance, measures, notation, wording
 from pipeline.report.measures import Measure
 from pipeline.report.triad_shapes import SHAPES
 from pipeline.results.profile import Directed, Estimate, Profile
@@ -24,6 +25,8 @@ def terminal_table(profile: Profile) -> str:
     if profile.weighted:
         totals += _group("With weights", _weighted(profile))
     tables = [_aligned(totals)]
+    if headline := chance.headline(profile):
+        tables.append(f"{headline}\n{textwrap.fill(chance.explanation(profile), _WIDTH)}")
 
     if profile.directed:
         tables += map(_aligned, _census(profile, profile.directed, interval))

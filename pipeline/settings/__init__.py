@@ -15,6 +15,7 @@ from pipeline.settings.values import checked, flag, one_of, switch, text
 
 SECTION = "wedgeflow"  # of luigi.cfg
 DEGREE_PLOTS = ("counts", "density", "ccdf")
+CLUSTERING_PLOTS = ("wedges", "mean")
 _RIVALS = (("error", "samples"), ("single_bin", "tau"), ("single_bin", "omega"))
 
 
@@ -43,6 +44,13 @@ class OutputOptions:
         one_of(DEGREE_PLOTS),
         "What the plot of degrees shows.",
         "|".join(DEGREE_PLOTS),
+    )
+    clustering_plot: str = setting(
+        "wedges",
+        Scope.RESULTS,
+        one_of(CLUSTERING_PLOTS),
+        "Plot each bin's share of closed wedges, or the mean of its local coefficients.",
+        "|".join(CLUSTERING_PLOTS),
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pipeline.report import box_plot, plot_process, wording
+from pipeline.report.forms import PlotForms
 from pipeline.report.measures import closed_fraction
 from pipeline.results.files import PLOTS
 from tests.graphs import FIGURE_1, Naive, complete, skewed, star
@@ -132,11 +133,11 @@ def test_a_run_without_a_report_removes_the_old_one_and_nothing_else(report, ana
 
 def test_the_plots_are_the_same_with_a_helper_process_a_broken_one_and_none(tmp_path, monkeypatch):
     profile = analyze(skewed(80, 900))
-    alone = plot_process.panels("g", profile, tmp_path / "alone", "counts")
+    alone = plot_process.panels("g", profile, tmp_path / "alone", PlotForms())
     with plot_process.started(), monkeypatch.context() as patch:
         patch.setattr(plot_process._Request, "draw", None)  # so this process cannot draw them
-        assert plot_process.panels("g", profile, tmp_path / "helped", "counts") == alone
+        assert plot_process.panels("g", profile, tmp_path / "helped", PlotForms()) == alone
     monkeypatch.setattr(plot_process, "_SCRIPT", "raise SystemExit(1)")
     with plot_process.started():
-        assert plot_process.panels("g", profile, tmp_path / "unhelped", "counts") == alone
+        assert plot_process.panels("g", profile, tmp_path / "unhelped", PlotForms()) == alone
     assert len(list((tmp_path / "helped").iterdir())) == 8

@@ -22,9 +22,9 @@ from wedgeflow.cli.options import flags_for
     multiple=True,
     help="A name to show instead of the graph's own. Give one for each result, in order.",
 )
-@flags_for(["degree_plot"])
+@flags_for(["degree_plot", "clustering_plot"])
 def command(
-    results: tuple[str, ...], out: str, labels: tuple[str, ...], degree_plot: str | None
+    results: tuple[str, ...], out: str, labels: tuple[str, ...], **plot_flags: str | None
 ) -> None:
     """Overlay several graphs or runs in one report.
 
@@ -36,7 +36,7 @@ def command(
     from pipeline.storage import absolute, store_for, writable
     from pipeline.storage.files import mirrored
 
-    degree_plot = configuration.resolve({"degree_plot": degree_plot}).degree_plot
+    settings = configuration.resolve(plot_flags)
     if labels and len(labels) != len(results):
         raise InputError(
             f"--label was given {len(labels)} time(s) for {len(results)} result(s). "
@@ -49,14 +49,17 @@ def command(
     loaded = [Profile.load(directory) for directory in directories]
     runs = [RunRecord.load(directory) for directory in directories]
 
-    from pipeline.report.comparison import distinct_names, short_name, write_comparison
+    from pipeline.report.comparison import check_forms, distinct_names, short_name, write_comparison
+    from pipeline.report.forms import PlotForms
     from pipeline.report.series import Series
 
     names = distinct_names(labels or list(map(short_name, runs)), directories)
     graphs = [Series(name, loaded[i], position=i) for i, name in enumerate(names)]
+    forms = PlotForms(settings.degree_plot, settings.clustering_plot)
+    check_forms(graphs, forms)
     try:
         with mirrored(target) as local:
-            page = f"{target}/{write_comparison(graphs, runs, local, degree_plot).name}"
+            page = f"{target}/{write_comparison(graphs, runs, local, forms).name}"
     except OSError as error:
         raise WedgeflowError(
             f"{out}: cannot be written ({error.strerror}). Choose another --out."

@@ -32,6 +32,7 @@ def command(inputs: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """
     settings = configuration.resolve(flags)  # first, for importing Luigi trips over a bad luigi.cfg
 
+    from pipeline.report import advice
     from pipeline.report.table import terminal_table
     from pipeline.report.warnings import warnings
     from tasks.progress import log
@@ -50,3 +51,5 @@ def command(inputs: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     click.echo(profile.to_json() if as_json else f"\n{terminal_table(profile)}\n", nl=False)
     for warning in warnings(profile, run):
         log.warning("Warning: %s", warning)
+    if advised := advice.for_terminal(profile, run):
+        log.info("Advice: %s", advised)

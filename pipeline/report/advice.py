@@ -1,0 +1,57 @@
+"""How the user could get a more precise answer. Each text is to follow the word "Advice:".
+
+Advice points to no fault of the input. So it is kept apart from the warnings, which a nightly run
+would send out every night.
+"""
+
+import math
+
+from pipeline.estimation import costs
+from pipeline.estimation.precision import WIDE_ERROR, is_out_of_reach, relative_error
+from pipeline.phases.p1e_upward_degrees import UPWARD_WEDGES
+from pipeline.results.profile import Profile
+from pipeline.results.run_record import RunRecord
+
+
+def for_terminal(profile: Profile, run: RunRecord) -> str | None:
+    """The terminal also tells of a cheap exact count when the interval is narrow."""
+    if is_out_of_reach(profile) or relative_error(profile.triangles) == 0:
+        return None
+    if advice := for_report(profile, run):
+        return advice
+    if _is_exact_cheap(profile, run):
+        return "--exact would count every triangle at under twice the cost of sampling."
+    return None
+
+
+def for_python(profile: Profile, run: RunRecord) -> str | None:
+    """Nothing if --precision is out of reach, for which there is a warning already."""
+    return None if is_out_of_reach(profile) else for_report(profile, run)
+
+
+def for_report(profile: Profile, run: RunRecord) -> str | None:
+    """What to do if the interval of the triangle total is wide."""
+    error = relative_error(profile.triangles)
+    if error <= WIDE_ERROR:
+        return None
+    if error == math.inf:
+        finding = "has only an upper limit"
+    else:
+        finding = f"may be off by {math.ceil(100 * error):,}%"
+    return f"the triangle total {finding}; {_remedy(profile, run)}."
+
+
+def _remedy(profile: Profile, run: RunRecord) -> str:
+    if _is_exact_cheap(profile, run):
+        return "--exact costs little more"
+    if is_out_of_reach(profile):
+        return "--precision needs more --memory"
+    if not profile.parameters.upward_samples:
+        return "try --precision 0.01, without --upward-samples 0, --estimator paper or --skip-4ab"
+    return "try --precision 0.01"
+
+
+def _is_exact_cheap(profile: Profile, run: RunRecord) -> bool:
+    counted = [p.counters[UPWARD_WEDGES] for p in run.phases if UPWARD_WEDGES in p.counters]
+    upward_wedges = counted[0] if counted else costs.most_upward_wedges(profile)
+    return costs.is_exact_cheap(profile.edges, profile.vertices, upward_wedges)
