@@ -94,7 +94,8 @@ def _options_of(task: Analysis) -> dict[str, Any]:
     unknown = {key: _settings_like(key) for key in options if key not in DECLARATIONS}
     if len(unknown) == len(options) and not all(unknown.values()):
         return {}
-    for key, similar in unknown.items():
+    if unknown:
+        key, similar = next(iter(unknown.items()))
         advice = f"Did you mean {similar[0]}?" if similar else "Keep it under another name."
         raise InputError(f"{task.task_family}: {key!r} in its `options` is not a setting. {advice}")
     return {name: value for name, value in options.items() if value is not None}
@@ -119,20 +120,25 @@ def _is_cleaned_up(identity: InputIdentity, run: RunRecord, out: str) -> bool:
         return False
     if dropped and InputIdentity(dropped, identity.options, allow_missing=True).listing.data_files:
         return False
-    if not (listing.data_files or listing.snapshots):
-        return bool(listing.missing) or any(phase.records_in for phase in run.phases)
-    if run.input:
-        is_remainder = identity.is_remainder_of(run.input)
+    if listing.data_files or listing.snapshots:
+        is_remainder = _is_remainder(identity, run, out)
     else:
-        stored = store_for(out).stat(f"{out}/run.json")
-        is_remainder = bool(
-            stored and old_formats.is_remainder_of_run(identity, run, stored.modified)
-        )
-    if is_remainder:
-        log.info(
-            "%s: is kept, though some of its input has gone. Delete it to analyse the rest.", out
+        # Not even a new _SUCCESS proves that the graph is empty now.
+        is_remainder = bool(listing.missing) or any(phase.records_in for phase in run.phases)
+    if is_remainder and listing.files:
+        log.warning(
+            "%s: the results are kept, since files of their input have been deleted and none is "
+            "new. Delete summary.json to have the rest analysed.",
+            out,
         )
     return is_remainder
+
+
+def _is_remainder(identity: InputIdentity, run: RunRecord, out: str) -> bool:
+    if run.input:
+        return identity.is_remainder_of(run.input)
+    stored = store_for(out).stat(f"{out}/run.json")
+    return stored is not None and old_formats.is_remainder_of_run(identity, run, stored.modified)
 
 
 def _path_of(target: Any) -> str:

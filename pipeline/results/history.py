@@ -3,7 +3,8 @@
 history.csv, trend.html, metrics.prom   made from the records below, so they cannot disagree
 results/<graph>/status.json             the days without results, and why
 results/<graph>/<date>/night.json       the day's record: which results are its current ones
-results/<graph>/<date>/<fingerprint>/   the results of one version of the day's input
+results/<graph>/<date>/<fingerprint>/   the results of one version of the day's input; if other
+                                        results have that name, it is the input's key instead
 """
 
 import contextlib

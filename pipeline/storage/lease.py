@@ -17,6 +17,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from pipeline.errors import WedgeflowError
 from pipeline.storage import Entry, store_for
@@ -73,6 +74,7 @@ def exclusive(path: str) -> Iterator[None]:
             except OSError as error:
                 if error.errno not in _WITHOUT_LOCKS:
                     raise
+                local.unlink(missing_ok=True)
                 stack.enter_context(_sole_lease(f"{path}-leases"))
         yield
 
@@ -81,10 +83,7 @@ def exclusive(path: str) -> Iterator[None]:
 def _file_lock(path: Path) -> Iterator[None]:
     path.parent.mkdir(parents=True, exist_ok=True)
     while True:
-        # NFS wants the file open for writing, and another user may have to wait for it.
-        with open(path, "a") as lock:
-            with contextlib.suppress(OSError):
-                os.fchmod(lock.fileno(), 0o666)
+        with _opened_for_locking(path) as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             try:
                 if not os.path.samestat(os.fstat(lock.fileno()), path.stat()):
@@ -98,6 +97,16 @@ def _file_lock(path: Path) -> Iterator[None]:
                     path.unlink()
                 fcntl.flock(lock, fcntl.LOCK_UN)  # a forked child may keep the file open
             return
+
+
+def _opened_for_locking(path: Path) -> BinaryIO:
+    """NFS locks only a file that is open for writing. Another user's file can only be read."""
+    try:
+        return open(path, "ab")
+    except PermissionError:
+        with contextlib.suppress(FileNotFoundError):
+            return open(path, "rb")
+        return open(path, "ab")
 
 
 @contextlib.contextmanager

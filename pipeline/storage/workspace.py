@@ -3,6 +3,7 @@
 WORK/<input's fingerprint>/
     wedgeflow.json          marks the directory as ours: format version and input paths
     <phase>-<key>/          a phase's output; the key digests the parameters that affect it
+    plan-<key>/             how the input is read today, if an earlier release has phases here
     lease-<id>              a running job
     staging-<id>/           that job's unfinished files
 

@@ -17,6 +17,7 @@ from pipeline.storage.output import Output
 from tests.cloud.gateway import gateway
 from tests.cluster.runs import below, local_summary, put
 from tests.graphs import WEDGEFLOW, Naive, command, save, skewed
+from tests.library.test_shared_out import run_in_threads
 from tests.pipelines import triangles_of_a_pipeline
 from wedgeflow import Phase1aDegrees, Report, Result
 
@@ -211,3 +212,18 @@ def test_a_store_that_stays_away_is_an_error_within_a_minute(
     stores.start("s3")
     again = command(*run, cwd=tmp_path)
     assert again.stdout == expected and "phases 0 1a 1b 1c 1d 1e." in again.stderr
+
+
+def test_runs_with_one_out_each_get_their_own_result(root, tmp_path):
+    run_in_threads(f"{root}/out", str(tmp_path / "work"), times=2)
+
+
+def test_a_part_of_a_delta_table_is_judged_by_the_log_above_it(root, analyze):
+    path = f"{root}/day=1"
+    options = store_for(path).client_options(path)
+    for v in (1, 2):
+        table = pa.table({"src": [v, v], "dst": [3, 4], "hour": [0, 1]})
+        deltalake.write_deltalake(
+            path, table, partition_by=["hour"], mode="overwrite", storage_options=options
+        )
+    assert [analyze(given).edges for given in (root, path, f"{path}/hour=0")] == [2, 2, 1]

@@ -1,9 +1,25 @@
+import contextlib
 import csv
+import logging
 import textwrap
 
 import pytest
+from luigi.configuration import LuigiConfigParser
 
+from tasks.nightly import config
+from tasks.nightly.backfill import Backfill
 from tests.graphs import command, save
+
+
+def nightly_in_process(path, caplog, last=None, dry_run=False):
+    """Quicker than the command. Gives the exit code and the log."""
+    with contextlib.chdir(path), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(LuigiConfigParser, "_instance", None)  # so that luigi.cfg is read anew
+        caplog.clear()
+        with caplog.at_level(logging.INFO, "wedgeflow"):
+            backfill = Backfill(None, dry_run, verbose=False)
+            backfill.run(config.graphs(), None, last)
+    return backfill.exit_code, f"{caplog.text}{backfill.summary}"
 
 
 class Site:

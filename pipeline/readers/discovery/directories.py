@@ -9,10 +9,11 @@ from pipeline.storage import Entry, store_for
 _NOTE = re.compile(r"(?i)(readme|licen[cs]e)(\..*)?")
 _OF_A_DESKTOP = re.compile(r"(?i)thumbs\.db|desktop\.ini|\._.*")
 _SUFFIXES_OF_HADOOP = (".crc", "._COPYING_", "_$folder$")
-# What Hadoop, Spark, Databricks, Delta Lake, macOS and wedgeflow itself keep beside the data.
+# Markers such as _SUCCESS, and what Hadoop, Spark, Databricks, Delta Lake, macOS, Python and
+# wedgeflow itself keep beside the data.
 _BOOKKEEPING = re.compile(
-    r"_(SUCCESS|temporary|logs|(common_|spark_)?metadata|delta_log|change_data|manifest\.json"
-    r"|symlink_format_manifest|(started|committed)_\w+|_MACOSX|_pycache__)"
+    r"_([A-Z_]+|temporary|logs|(common_|spark_)?metadata|(started|committed)_\w+|delta_log"
+    r"|change_data|symlink_format_manifest|_pycache__|manifest\.json)(\.crc)?"
 )
 
 
@@ -21,11 +22,13 @@ class Directories:
 
     def __init__(self) -> None:
         self._children: dict[str, list[Entry]] = {}
+        self._by_name: dict[str, dict[str, Entry]] = {}
 
     def children(self, directory: str) -> list[Entry]:
         key = directory.rstrip("/")
         if key not in self._children:
             self._children[key] = store_for(directory).children(directory)
+            self._by_name[key] = {entry.name: entry for entry in self._children[key]}
         return self._children[key]
 
     def is_listed(self, directory: str) -> bool:
@@ -34,8 +37,8 @@ class Directories:
     def child(self, directory: str, name: str) -> Entry | None:
         """One entry of a directory. A directory that may be huge is not listed just for this."""
         if self.is_listed(directory):
-            return next((entry for entry in self.children(directory) if entry.name == name), None)
-        return store_for(directory).stat(f"{directory.rstrip('/')}/{name}")
+            return self._by_name[directory.rstrip("/")].get(name)
+        return store_for(directory).stat(f"/{name}" if directory == "/" else f"{directory}/{name}")
 
     def signs_of_writing(self, directories: Iterable[str]) -> Iterator[str]:
         """What Hadoop and Spark keep in a directory until its files are complete."""
@@ -65,17 +68,24 @@ def is_hidden(name: str, is_directory: bool = False) -> bool:
     return bool(_NOTE.fullmatch(name) or _OF_A_DESKTOP.fullmatch(name))
 
 
-def may_hold_edges(hidden: Entry, suffixes_read: Collection[str]) -> bool:
-    """Whether to pass over an entry is a guess from its name alone, which calls for a warning."""
-    name, suffix = hidden.name, posixpath.splitext(hidden.name)[1]
-    if _BOOKKEEPING.fullmatch(name) or _OF_A_DESKTOP.fullmatch(name):
-        return False
-    if hidden.is_directory:
-        return not name.startswith(".")
-    if not hidden.size or name.endswith(_SUFFIXES_OF_HADOOP):
-        return False
-    if name.startswith("_"):
-        return True
-    if _NOTE.fullmatch(name) and suffix == ".txt":
-        return False
-    return bool(suffix) and suffix in suffixes_read
+def doubtful_among(hidden: Iterable[Entry], read: Collection[Entry]) -> list[Entry]:
+    """The hidden entries that may as well hold edges. To pass them over calls for a warning."""
+    paths = {file.path for file in read}
+    suffixes = {posixpath.splitext(file.name)[1] for file in read} - {""}
+
+    def is_doubtful(entry: Entry) -> bool:
+        name, suffix = entry.name, posixpath.splitext(entry.name)[1]
+        if _BOOKKEEPING.fullmatch(name) or _OF_A_DESKTOP.fullmatch(name):
+            return False
+        if entry.is_directory:
+            return not name.startswith(".")
+        if not entry.size or name.endswith("._COPYING_"):  # which has a warning of its own
+            return False
+        if name.startswith("."):
+            return suffix in suffixes
+        if _NOTE.fullmatch(name):
+            return suffix in suffixes and suffix != ".txt"
+        is_checksum = suffix == ".crc" and entry.path.removesuffix(suffix) in paths
+        return not is_checksum
+
+    return [entry for entry in hidden if is_doubtful(entry)]

@@ -1,11 +1,10 @@
 """Turns what the user typed into a list of files. This runs on every rerun, so it opens no data."""
 
-import posixpath
 from collections.abc import Iterator, Sequence
 
 from pipeline.errors import InputError, MissingInput
 from pipeline.readers.discovery import databricks, lakes
-from pipeline.readers.discovery.directories import Directories, may_hold_edges
+from pipeline.readers.discovery.directories import Directories, doubtful_among
 from pipeline.readers.discovery.search import Search
 from pipeline.storage import Entry, store_for
 from pipeline.storage.files import parent_of
@@ -71,9 +70,8 @@ class Listing:
                 f"left out {_some(uncommitted)}, which Databricks has not committed or has "
                 "replaced. If a job is still writing, run again once it has finished."
             )
-        suffixes = {posixpath.splitext(file.name)[1] for file in self.files}
         hidden = [entry for search in self._searches for entry in search.hidden]
-        if doubtful := self._not_read([e for e in hidden if may_hold_edges(e, suffixes)]):
+        if doubtful := self._not_read(doubtful_among(hidden, self.files)):
             yield (
                 f"passed over {_some(doubtful)}, since such names usually mark hidden files or "
                 "notes. To have one read, name it as a further input."
@@ -93,8 +91,8 @@ class Listing:
         if files:
             return files
         # A table without rows is the empty graph, for which its log or its marker stands.
-        for snapshot in snapshots:
-            return self.directories.children(f"{snapshot.root}/{lakes.DELTA_LOG}")[:1]
+        if snapshots:
+            return self.directories.children(f"{snapshots[0].root}/{lakes.DELTA_LOG}")[:1]
         for match in search.matches:
             if match.is_directory and (marker := self.directories.child(match.path, "_SUCCESS")):
                 return [marker]
@@ -107,13 +105,12 @@ class Listing:
 
     def _current_in_delta(self, search: Search) -> tuple[list[Entry], list[lakes.Snapshot]]:
         """The files that no Delta table has deleted, and the tables that were met."""
-        has_tables = {parent_of(f.path) for f in search.files if _may_be_in_a_table(f)}
         parents = {parent_of(file.path) for file in search.files}
+        ask_above = {parent_of(file.path) for file in search.files if _may_be_in_a_table(file)}
+        if not search.files:  # a partition may have lost all its files, and still be a table's
+            ask_above = {directory for directory in search.walked if "=" in directory}
         around = {
-            # A partition may have lost all of its files, and still be part of a table.
-            directory: self._tables.around(
-                directory, directory in has_tables or (not search.files and "=" in directory)
-            )
+            directory: self._tables.around(directory, directory in ask_above)
             for directory in sorted(parents.union(search.walked))
         }
         current = []
@@ -124,9 +121,9 @@ class Listing:
             else:
                 current.append(file)
         snapshots = sorted({found for found in around.values() if found}, key=lambda s: s.root)
-        for snapshot in snapshots:
-            _check_whole(snapshot, search)
-            if not current:
+        _check_whole(snapshots, search)
+        if not current:
+            for snapshot in snapshots:
                 _check_is_part_of(snapshot, search)
         self.snapshots.update(snapshots)
         return current, snapshots
@@ -146,11 +143,9 @@ class Listing:
 
     def _not_read(self, entries: list[Entry]) -> list[Entry]:
         """Another input may have named what one has left out."""
-        named = {match.path for search in self._searches for match in search.matches}
         read = {file.path for file in self.files}
-        return [
-            e for e in dict.fromkeys(entries) if e.path not in (named if e.is_directory else read)
-        ]
+        read.update(directory for search in self._searches for directory in search.walked)
+        return [entry for entry in dict.fromkeys(entries) if entry.path not in read]
 
     def _named_but_outdated(self) -> list[Entry]:
         """A shell turns `table/*.parquet` into such names."""
@@ -159,7 +154,7 @@ class Listing:
         try:
             self._read_commits([file for file in named if databricks.is_named_for_a_job(file)])
             return [f for f in named if not self._is_committed(f) or self._is_deleted(f)]
-        except PermissionError:
+        except OSError:  # the user has not asked for the directories above the files
             return []
         except InputError:  # they lie in a table whose log cannot be read
             return [file for file in named if _may_be_in_a_table(file)]
@@ -189,15 +184,16 @@ def _may_be_in_a_table(file: Entry) -> bool:
     return file.name.endswith(lakes.TABLE_SUFFIXES)
 
 
-def _check_whole(snapshot: lakes.Snapshot, search: Search) -> None:
-    """Every file of the table that belongs in a searched directory must have been found."""
-    walked = set(search.walked)
-    for path in sorted(snapshot.paths - {file.path for file in search.files}):
-        directory = parent_of(path)
-        while directory not in walked and directory != snapshot.root:
-            directory = parent_of(directory)
-        if directory in walked:
-            raise IncompleteTable(f"{path}: is missing from its Delta table. Restore it.")
+def _check_whole(snapshots: Sequence[lakes.Snapshot], search: Search) -> None:
+    """Every file of a table that belongs in a searched directory must have been found."""
+    walked, found = set(search.walked), {file.path for file in search.files}
+    for snapshot in snapshots:
+        for path in sorted(snapshot.paths - found):
+            directory = parent_of(path)
+            while directory not in walked and directory != snapshot.root:
+                directory = parent_of(directory)
+            if directory in walked:
+                raise IncompleteTable(f"{path}: is missing from its Delta table. Restore it.")
 
 
 def _check_is_part_of(snapshot: lakes.Snapshot, search: Search) -> None:

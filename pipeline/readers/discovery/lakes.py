@@ -46,6 +46,7 @@ class Tables:
     def __init__(self, directories: Directories) -> None:
         self._directories = directories
         self._snapshots: dict[str, Snapshot | None] = {}
+        self._asked_for_iceberg: set[str] = set()
 
     def around(self, directory: str, ask_above: bool) -> Snapshot | None:
         """The nearest Delta table at or above a directory. Hudi and Iceberg tables are refused.
@@ -54,8 +55,12 @@ class Tables:
         """
         came_from = ""
         while ask_above or self._directories.is_listed(directory):
-            if came_from in ("data", "metadata") or self._directories.is_listed(directory):
-                self._refuse_iceberg(directory, came_from)
+            # Iceberg's files lie under `data`, unless the table has been converted from Hive's.
+            is_near = not came_from or "=" in came_from
+            if came_from in ("data", "metadata") or (
+                is_near and self._directories.is_listed(directory)
+            ):
+                self._refuse_iceberg(directory)
             if snapshot := self._at(directory):
                 return snapshot
             came_from = posixpath.basename(directory)
@@ -79,17 +84,16 @@ class Tables:
             return self._directories.child(directory, name) is not None
         return False
 
-    def _refuse_iceberg(self, directory: str, came_from: str) -> None:
-        """Its files lie under `data` and `metadata`, or in partitions if it was a Hive table."""
-        if came_from not in ("", "data", "metadata") and "=" not in came_from:
+    def _refuse_iceberg(self, directory: str) -> None:
+        if directory in self._asked_for_iceberg:
             return
-        metadata = f"{directory.rstrip('/')}/metadata"
-        if self._directories.is_listed(directory) and not self._has(directory, "metadata"):
-            return
-        with contextlib.suppress(FileNotFoundError, NotADirectoryError, PermissionError):
-            names = (entry.name for entry in self._directories.children(metadata))
-            if any(".metadata.json" in name for name in names):
-                raise _unreadable(directory, "Iceberg")
+        with contextlib.suppress(PermissionError):
+            metadata = self._directories.child(directory, "metadata")
+            if metadata and metadata.is_directory:
+                names = (entry.name for entry in self._directories.children(metadata.path))
+                if any(".metadata.json" in name for name in names):
+                    raise _unreadable(directory, "Iceberg")
+        self._asked_for_iceberg.add(directory)
 
 
 def partition_directories(path: str) -> list[str]:

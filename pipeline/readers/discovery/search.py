@@ -32,13 +32,13 @@ class Search:
     @property
     def homes(self) -> set[str]:
         """The directories that were walked, and those that lead to a pattern's matches."""
-        found = set(self.walked)
-        if self._top_of_pattern is not None:
+        leading: set[str] = set()
+        if (top := self._top_of_pattern) is not None:
             for parent in {parent_of(file.path) for file in self.files}:
-                while parent not in found and f"{parent}/".startswith(f"{self._top_of_pattern}/"):
-                    found.add(parent)
+                while parent not in leading and f"{parent}/".startswith(f"{top}/"):
+                    leading.add(parent)
                     parent = parent_of(parent)
-        return found
+        return leading.union(self.walked)
 
     def _matches(self, path: str) -> list[Entry]:
         store = store_for(path)
