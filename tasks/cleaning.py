@@ -36,7 +36,6 @@ class Phase0Clean(PhaseTask):
             ids=notes["ids"],
             description=notes["description"],
             vertices=notes["vertices"],
-            suspicions=notes["suspicions"],
             warnings=notes["warnings"],
         )
 

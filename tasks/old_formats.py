@@ -128,7 +128,6 @@ class TodaysReading:
     has_names: bool
     left_out: Sequence[str]  # the names of files, and of members of archives
     vertices: int | None
-    suspicions: Sequence[str]
     warnings: Sequence[str]
 
     @staticmethod
@@ -149,7 +148,6 @@ class TodaysReading:
             has_names=any(file.ids == "names" for file in plan.files),
             left_out=[posixpath.basename(path) for path in left_out],
             vertices=plan.vertices,
-            suspicions=plan.suspicions,
             warnings=plan.all_warnings,
         )
 
@@ -214,8 +212,7 @@ class OldPhases:
         """The notes of phase 0, with today's warnings and with all that an old one lacks."""
         if _is_todays(notes) or not (today := self._todays_reading):
             return notes
-        warnings = {"suspicions": today.suspicions, "warnings": today.warnings}
-        return {"vertices": today.vertices} | notes | warnings
+        return {"vertices": today.vertices} | notes | {"warnings": today.warnings}
 
     def _agrees(self, manifest: Manifest) -> bool:
         today = self._todays_reading

@@ -172,7 +172,7 @@ class Report(GraphTask):
             seconds=time.time() - started,
             phases=phases,
             key=self._settings_key,
-            warnings=tuple(_warnings(profile, reading, source)),
+            warnings=tuple(_warnings(reading, source)),
             input=source.record(),
         )
 
@@ -188,10 +188,8 @@ class Report(GraphTask):
         return digest(self.determinants_of_results(), versions)
 
 
-def _warnings(profile: Profile, reading: Reading, source: InputIdentity) -> Iterator[str]:
+def _warnings(reading: Reading, source: InputIdentity) -> Iterator[str]:
     yield from reading.warnings
-    if not (profile.triangles and profile.triangles.value):
-        yield from reading.suspicions
     yield from source.listing.warnings()
 
 

@@ -13,7 +13,6 @@ from typing import Any
 
 from pipeline.errors import InputError, WedgeflowWarning, explained
 from pipeline.report import advice
-from pipeline.report.warnings import warnings as warnings_of
 from pipeline.results.profile import Profile
 from pipeline.results.run_record import RunRecord
 from pipeline.settings import Settings
@@ -59,7 +58,7 @@ def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings
         if not (has_work or isinstance(given, Files)):
             chosen = dataclasses.replace(chosen, work=f"{scratch}/work")
         result, record = run(given, chosen)
-    for warning in (*given.warnings, *warnings_of(result, record)):
+    for warning in result.warnings:
         warnings.warn(warning, WedgeflowWarning, stacklevel=2)
     if advised := advice.for_python(result, record):
         warnings.warn(advised, WedgeflowWarning, stacklevel=2)
@@ -74,8 +73,15 @@ def run(given: Given, settings: Settings) -> tuple[Result, RunRecord]:
     started, settings = time.time(), given.adapted(settings)
     drafted: list[tuple[Result, RunRecord]] = []
 
+    def for_the_user(message: str) -> str:
+        """A graph in memory has been read from a copy, whose path means nothing to the user."""
+        copy = rf"{re.escape(paths[0])}(/rows-\w+\.arrow)?"
+        return message if isinstance(given, Files) else re.sub(copy, "The graph", message)
+
     def keep(profile: Profile, record: RunRecord, directory: Path | str) -> None:
-        drafted.append((Result.of(profile, directory, given.nodes), record))
+        told = (*given.warnings, *map(for_the_user, record.warnings))
+        record = dataclasses.replace(record, warnings=told)
+        drafted.append((Result.of(profile, directory, given.nodes, record), record))
 
     with given.stored(settings) as paths:
         task = Report.with_settings(settings, inputs=paths, started=started)
@@ -90,8 +96,7 @@ def run(given: Given, settings: Settings) -> tuple[Result, RunRecord]:
         except InputError as error:
             if isinstance(given, Files):
                 raise
-            copy = rf"{re.escape(paths[0])}(/rows-\w+\.arrow)?"
-            raise InputError(re.sub(copy, "The graph", str(error))) from None
+            raise InputError(for_the_user(str(error))) from None
 
 
 def _studio(settings: Settings) -> contextlib.AbstractContextManager[None]:

@@ -10,9 +10,11 @@ import pyarrow as pa
 
 from pipeline.errors import InputError
 from pipeline.report import wording
+from pipeline.report.warnings import warnings as warnings_of
 from pipeline.results.bins_table import COUNTS, bin_columns
 from pipeline.results.directory import read_whole
 from pipeline.results.profile import Profile
+from pipeline.results.run_record import RunRecord
 from pipeline.storage import Entry, absolute, store_for
 from pipeline.storage.files import read_bytes
 from wedgeflow.graphs.nodes import Nodes
@@ -51,27 +53,55 @@ class _Rows:
         return parquet.ParquetFile(content).read().replace_schema_metadata()
 
 
+def _record_in(directory: str) -> RunRecord | None:
+    """None if `summary.json` has been copied without `run.json`."""
+    with contextlib.suppress(InputError):
+        return RunRecord.load(directory)
+    return None
+
+
 class Result(Profile):
     """The clustering profile of a graph. Its attributes are the keys of `summary.json`."""
 
-    __slots__ = ("_rows",)  # no figure, so it stays out of `vars`, `asdict` and comparisons
+    # These are no figures, so they stay out of `vars`, `asdict` and comparisons.
+    __slots__ = ("_reading", "_rows", "_warnings")
+    _reading: str
     _rows: _Rows
+    _warnings: tuple[str, ...]
 
     @classmethod
     def load(cls, directory: str | Path) -> Self:
         """Read a results directory."""
         path = absolute(os.fspath(directory))
-        return read_whole(path, lambda: cls.of(Profile.load(path), path))
+        return read_whole(path, lambda: cls.of(Profile.load(path), path, record=_record_in(path)))
 
     @classmethod
-    def of(cls, profile: Profile, directory: str | Path, nodes: Nodes | None = None) -> Self:
+    def of(
+        cls,
+        profile: Profile,
+        directory: str | Path,
+        nodes: Nodes | None = None,
+        record: RunRecord | None = None,
+    ) -> Self:
         """The profile with its tables, from a directory that no run is writing to."""
         result = cls(**vars(profile))
+        if record:
+            result._reading, result._warnings = record.reading, tuple(warnings_of(profile, record))
         path = f"{absolute(os.fspath(directory))}/{result._row_table}.parquet"
         with contextlib.suppress(OSError, InputError):
             if rows := _Rows.at(path, nodes):
                 result._rows = rows
         return result
+
+    @property
+    def reading(self) -> str:
+        """How the input was read: the text of the "Read as" line. Empty without `run.json`."""
+        return getattr(self, "_reading", "")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The run's warnings, about the input and about the figures."""
+        return getattr(self, "_warnings", ())
 
     def table(self, name: Literal["bins", "triangles", "vertices"] = "bins") -> pa.Table:
         """A flat Arrow table, with vertices under the graph's own ids, names or nodes.

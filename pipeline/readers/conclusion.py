@@ -29,19 +29,17 @@ def reading_of(plan: Plan, counters: Counter[str]) -> Reading:
         notes.append("separate accents joined to their letters (Unicode NFC)")
     description = "; ".join([f"{ways_of(files)}, {_KINDS[ids]}", *notes])
     vertices = counters.get(counted.VERTICES, plan.vertices) if len(files) == 1 else plan.vertices
-    return Reading(ids, description, vertices, plan.suspicions, plan.all_warnings)
+    return Reading(ids, description, vertices, plan.all_warnings)
 
 
 def ways_of(files: Sequence[FilePlan]) -> str:
     ways = list(dict.fromkeys(_described(file) for file in files if file.ids))
     ways = ways or [_described(file) for file in files[:1]] or ["no records"]
-    listed = "; ".join(ways[:3]) + _OTHERS * (len(ways) > 3)
+    listed = "; ".join(ways[:3]) + (_OTHERS if len(ways) > 3 else "")
     return f"{len(files):,} files of {listed}" if len(files) > 1 else listed
 
 
 def _id_kind(files: Sequence[FilePlan], counters: Counter[str]) -> IdKind:
-    if any(file.ids == "names" for file in files):
-        return "names"
     negative, huge = _suffixes(counters, counted.NEGATIVE), _suffixes(counters, counted.HUGE)
     if negative and huge:
         other = "it" if negative[0] == huge[0] else huge[0]
@@ -49,6 +47,8 @@ def _id_kind(files: Sequence[FilePlan], counters: Counter[str]) -> IdKind:
             f"{negative[0]}: has negative ids, and {other} has ids of 2^63 or more. No 64-bit "
             "integer holds both kinds. Use --ids names."
         )
+    if any(file.ids == "names" for file in files):
+        return "names"
     return "unsigned" if huge else "signed"
 
 

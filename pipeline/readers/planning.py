@@ -1,49 +1,78 @@
 """Plans several files as one graph, and refuses files that do not belong together."""
 
-from collections.abc import Sequence
+import dataclasses
+import functools
+from collections.abc import Callable, Sequence
 
 from pipeline.errors import InputError
-from pipeline.readers.discovery import side_tables
+from pipeline.readers import sides, zero_weights
 from pipeline.readers.discovery.files import properties_of
 from pipeline.readers.formats.recognition import plan_file
+from pipeline.readers.guessing import leaving_out
 from pipeline.readers.guessing.choosing import choose
 from pipeline.readers.guessing.similar_files import AlikeFiles
-from pipeline.readers.guessing.tables import Table, partitions_of
+from pipeline.readers.guessing.tables import Draft, Table, partitions_of
 from pipeline.readers.plans import FilePlan, Plan
+from pipeline.readers.streams.source import Source, member_of
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry
 
 
 def plan_files(files: Sequence[Entry], options: ReadOptions, split_bytes: int) -> Plan:
-    paths = {file.path for file in files}
-    compressed = {p for p in paths if p.endswith(".graph") and properties_of(p) in paths}
-    paths -= set(map(properties_of, compressed))
-    aside = side_tables.among(sorted(paths))
-    alike = AlikeFiles(
-        lambda f, known: plan_file(f, known, f.path in compressed, options, split_bytes),
-        split_bytes,
+    entries = {file.path: file for file in files}
+    compressed = {p for p in entries if p.endswith(".graph") and properties_of(p) in entries}
+    for path in compressed:
+        del entries[properties_of(path)]
+
+    def draft_of(entry: Entry, known: Source | None) -> Draft:
+        return plan_file(entry, known, entry.path in compressed, options, split_bytes)
+
+    alike = AlikeFiles(draft_of, split_bytes)
+    drafts, left_out = leaving_out.sorted_out(
+        list(entries), lambda path: alike.draft(entries[path])
     )
-    paths -= set(aside)
-    drafts = [alike.draft(file) for file in files if file.path in paths]
+    for draft in drafts:
+        left_out += _left_out_of_archive(draft, entries[draft.source.path], draft_of)
     plans = {draft.source: draft for draft in drafts if isinstance(draft, FilePlan)}
-    notes: list[str] = []
-    suspicions: list[str] = []
+    warnings = leaving_out.warnings(left_out, [draft.source.path for draft in drafts])
     for tables in _by_shape([draft for draft in drafts if isinstance(draft, Table)]):
-        chosen = choose(tables, options)
-        plans |= {table.source: table.plan(chosen.choice) for table in tables}
-        notes += filter(None, [chosen.note])
-        suspicions += filter(None, [chosen.suspicion])
-    ordered = tuple(plans[draft.source] for draft in drafts)
-    _check_alike([plan for plan in ordered if plan.ids], options)
-    if left_out := [*aside, *(name for plan in ordered for name in plan.source.left_out)]:
-        notes.append(side_tables.note(left_out))
+        choice, doubts = choose(tables, options)
+        sets = sides.declared_sets(choice)
+        for table in tables:
+            plans[table.source] = dataclasses.replace(table.plan(choice), is_table=True, sets=sets)
+        warnings += doubts
+        if not options.weight:
+            warnings += zero_weights.warnings(tables, choice)
+    ordered = [plans[draft.source] for draft in drafts]
+    _check_ids_alike([plan for plan in ordered if plan.ids])
+    ordered = sides.kept_apart(ordered, options.bipartite)
+    _check_columns_alike([plan for plan in ordered if plan.ids], options)
     return Plan(
         splits=tuple(split for plan in ordered for split in plan.splits),
         estimated_records=sum(plan.estimated_records for plan in ordered),
-        files=ordered,
-        notes=tuple(dict.fromkeys(notes)),
-        suspicions=tuple(dict.fromkeys(suspicions)),
+        files=tuple(ordered),
+        notes=(leaving_out.note(left_out),) if left_out else (),
+        warnings=tuple(warnings),
     )
+
+
+def _left_out_of_archive(
+    edges: Draft, entry: Entry, draft_of: Callable[[Entry, Source], Draft]
+) -> list[leaving_out.LeftOut]:
+    """The other members of a zip archive, whose content must agree with their names."""
+
+    def draft_member(member: str) -> Draft:
+        return draft_of(entry, member_of(entry, member))
+
+    left_out = []
+    for member in edges.source.left_out:
+        if not (fact := leaving_out.disproof(functools.partial(draft_member, member), edges)):
+            raise InputError(
+                f"{entry.path}: the zip archive holds {member} beside {edges.source.member}, and "
+                "both look like edges. Unpack it and name the files with the edges."
+            )
+        left_out.append(leaving_out.LeftOut(f"{entry.path}/{member}", fact))
+    return left_out
 
 
 def _by_shape(tables: Sequence[Table]) -> list[list[Table]]:
@@ -59,20 +88,24 @@ def _by_shape(tables: Sequence[Table]) -> list[list[Table]]:
     return [group for groups in shapes.values() for group in groups.values()]
 
 
-def _check_alike(plans: Sequence[FilePlan], options: ReadOptions) -> None:
+def _check_ids_alike(plans: Sequence[FilePlan]) -> None:
     """A directory may hold a list of vertices or a README, which would pass for more edges."""
-    headed = [plan for plan in plans if plan.header]
     for plan in plans:
         if plan.ids != plans[0].ids:
             raise InputError(
                 f"{plan.source.name}: has {plan.ids} as ids, but {plans[0].source.name} has "
                 f"{plans[0].ids}. Name only the files with edges; if all are, use --ids names."
             )
+
+
+def _check_columns_alike(plans: Sequence[FilePlan], options: ReadOptions) -> None:
+    for plan in plans:
         if plan.is_bipartite != plans[0].is_bipartite:
             raise InputError(
                 f"{plan.source.name}: either it or {plans[0].source.name} is bipartite, but not "
                 "both. Name only the files of one graph."
             )
+    headed = [plan for plan in plans if plan.header]
     for plan in headed:
         if plan.header != headed[0].header and not options.columns:
             raise InputError(

@@ -47,6 +47,8 @@ class FilePlan:
     is_directed: bool = False  # the file declares itself so
     # Each direction of a pair has its own entry, so an undirected graph has each edge twice.
     is_matrix: bool = False
+    is_table: bool = False  # its ids are two columns that have been chosen
+    sets: tuple[str, str] | None = None  # of vertices, to which those two columns belong
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,6 @@ class Plan:
     estimated_records: int
     files: tuple[FilePlan, ...]
     notes: tuple[str, ...] = ()  # on what was decided for all the files
-    suspicions: tuple[str, ...] = ()  # warnings that are due if no triangle is found
     warnings: tuple[str, ...] = ()  # about all the files; each file's own are in its plan
 
     @property
@@ -79,5 +80,4 @@ class Reading:
     ids: IdKind
     description: str  # one line: format, columns, header, kind of id
     vertices: int | None  # as the input declares them
-    suspicions: tuple[str, ...] = ()  # warnings that are due if no triangle is found
-    warnings: tuple[str, ...] = ()  # those that are due in any case
+    warnings: tuple[str, ...] = ()

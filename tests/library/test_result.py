@@ -3,15 +3,17 @@
 import csv
 import dataclasses
 import json
+import pickle
 
 import networkx as nx
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
 from pipeline.results.files import PLOTS
 from tests.graphs import FIGURE_1, command, complete, skewed
 from tests.report.pages import Page
-from wedgeflow import Estimate, InputError, Result
+from wedgeflow import Estimate, InputError, Result, WedgeflowWarning
 
 
 def test_the_table_of_bins_is_bins_csv(analyze, tmp_path):
@@ -61,6 +63,27 @@ def test_plots_go_on_the_users_axes(analyze, name):
     axes = Figure().subplots()
     assert analyze(skewed(), samples=99).plot(name, ax=axes) is axes
     assert axes.lines and axes.get_xscale() == "log" and axes.get_ylabel()
+
+
+def test_a_result_says_how_its_input_was_read(analyze, tmp_path):
+    (path := tmp_path / "g").write_text("".join(f"1400000020 {v} {w}\n" for v, w in FIGURE_1))
+    with pytest.warns(WedgeflowWarning, match="holds times"):
+        result = analyze(path, out=tmp_path / "out")
+    for same in (result, Result.load(tmp_path / "out"), pickle.loads(pickle.dumps(result))):
+        assert same.reading == "space-separated text, no header, columns 2 and 3, integer ids"
+        assert ["column 1 holds times" in warning for warning in same.warnings] == [True]
+    assert result == analyze(path, columns="2,3") and "holds times" not in result.to_json()
+    (tmp_path / "out/run.json").unlink()
+    assert Result.load(tmp_path / "out").reading == ""
+
+
+def test_numbers_as_the_labels_of_a_frame(analyze):
+    frame = pd.DataFrame([(v, w, 9) for v, w in FIGURE_1])
+    by_label = analyze(frame, columns=[0, 1])
+    assert (by_label.edges, by_label.warnings) == (7, ())
+    with pytest.warns(WedgeflowWarning, match=r"The graph: .*labelled 1 and 2, give --columns 2,3"):
+        assert analyze(frame, columns=[1, 2]) == by_label
+    assert analyze(frame, columns=[2, 3]).edges == analyze(frame[[1, 2]]).edges == 5
 
 
 def test_two_results_share_axes(analyze):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from benchmarks.graphs import ABSENT, PUBLIC
-from tests.readers.reading import read, refusal
+from tests.readers.reading import plan, read, refusal
 from wedgeflow import WedgeflowWarning
 
 INPUTS = PUBLIC.with_name("inputs")
@@ -49,3 +49,35 @@ def test_refusals(analyze):
 def test_warnings(analyze, name, warning):
     with pytest.warns(WedgeflowWarning, match=warning):
         analyze(INPUTS / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "figures", "warning"),
+    [
+        ("growth.csv", {}, (120, 350, 3372, 177), None),
+        ("versions", {}, (4, 4, 5, 1), None),
+        ("flag-columns.csv", {}, (7, 9, 17, 2), "holds only 0 and 1"),
+        ("from-bank.csv", {"columns": "3,5"}, (7, 9, 17, 2), None),
+        ("start-end-years.csv", {}, (60, 170, 1566, 122), "holds years"),
+        ("neo4j-admin-two-spaces.csv", {}, (13, 9, 5, 0), None),
+        ("director-board.csv", {"bipartite": True}, (13, 9, 5, 0), None),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::wedgeflow.WedgeflowWarning")
+def test_tables_whose_ends_are_easily_mistaken(analyze, name, options, figures, warning):
+    result = analyze(INPUTS / name, **options)
+    assert (result.vertices, result.edges, result.wedges, result.triangles.value) == figures
+    assert [warning in text for text in result.warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [
+        ("from-bank.csv", "--columns 3,5"),
+        ("all-pairs.csv", "--weight tie"),
+        ("out.dynamic", "--weight 3"),
+    ],
+)
+def test_a_doubtful_table_gets_one_warning(name, remedy):
+    (warning,) = plan(INPUTS / name).all_warnings
+    assert remedy in warning

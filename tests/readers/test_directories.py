@@ -13,7 +13,7 @@ from pyarrow import csv, dataset
 from pipeline.errors import InputError
 from pipeline.readers.formats import recognition
 from tests.graphs import command, skewed
-from tests.readers.reading import EDGES, lines, read, refusal, undirected
+from tests.readers.reading import EDGES, lines, plan, read, refusal, undirected
 from tests.readers.test_formats import zipped
 from wedgeflow import WedgeflowWarning
 
@@ -131,6 +131,49 @@ def test_tables_beside_the_edges_are_left_out(write, tmp_path, edges, others):
         found = read(path)
         assert found.records == EDGES
         assert "left out" in found.description and others[0].split("/")[-1] in found.description
+        assert "is left out" in plan(path).all_warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("edges", "name", "content"),
+    [
+        ("0.edges", "0.feat", "1 0 1 0 0\n2 1 1 0 0\n"),
+        ("0.edges", "0.circles", "circle0\t1\t2\t3\ncircle1\t4\n"),
+        ("0.edges", "0.featnames", "0 birthday;feature 376\n1 school;feature 12\n"),
+        ("DS_A.txt", "DS_node_labels.txt", "0\n0\n1\n"),
+        ("DS_A.txt", "DS_node_attributes.txt", "0.5, 1.25\n0.5, 2.5\n"),
+        ("out.karate", "meta.karate", "name: Karate club\ncode: ZA\nname: x\n"),
+        ("graph_e", "graph_v", "1\n2\n3\n"),
+        ("edges.csv", "features.json", '{"1": [4, 5], "2": [6]}'),
+        ("edges.csv", "communities.csv", "1 900\n1 901\n2 900\n"),
+        ("edges.csv", "nodes.csv", ""),
+    ],
+)
+def test_a_side_table_that_is_named_one_by_one_is_left_out_too(write, edges, name, content):
+    paths = write(lines(EDGES), edges), write(content, name)
+    assert read(*paths).records == EDGES
+    (warning,) = plan(*paths).all_warnings
+    assert f"{name}: is left out" in warning
+
+
+@pytest.mark.parametrize(
+    "names", [("graph_v1", "graph_new"), ("part_v", "part_e", "part_a"), ("a_v2.txt", "b.txt")]
+)
+def test_a_name_that_only_ends_like_a_side_tables_is_read(write, tmp_path, names):
+    for name, edge in zip(names, EDGES, strict=False):
+        write(lines([edge]), f"g/{name}")
+    assert read(tmp_path / "g").edges == undirected(EDGES[: len(names)])
+    assert not plan(tmp_path / "g").all_warnings
+
+
+@pytest.mark.parametrize("name", ["meta.txt", "nodes.txt"])
+def test_edges_under_the_name_of_a_side_table_are_not_left_out(write, tmp_path, name):
+    members = {"facebook.txt": lines(EDGES[:2]), name: lines(EDGES[2:])}
+    for member, content in members.items():
+        write(content, f"g/{member}")
+    assert read(tmp_path / "g").records == EDGES
+    assert "but is read" in plan(tmp_path / "g").all_warnings[0]
+    assert "both look like edges" in refusal(write(zipped(members)))
 
 
 def test_parts_that_are_named_after_machines_are_all_edges(write, tmp_path):

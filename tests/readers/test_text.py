@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.readers.reading import EDGES, lines, read, refusal
+from tests.readers.reading import EDGES, lines, plan, read, refusal
 
 PEOPLE = dict(enumerate(["José García", "Zoë", "c#", "O'Neil, Ann", "Li Wei"], 1))
 NAMED = [(PEOPLE[v], PEOPLE[w]) for v, w in EDGES]
@@ -161,7 +161,6 @@ def test_overrides(write, content, options, records):
         ("(1, 2)\n(2, 3)\n", "punctuation"),
         ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "punctuation"),
         ("Id,Label\n1,Ann\n2,Bob\n", "table of vertices"),
-        (lines(enumerate(EDGES * 2 + [(1, 9)]), "{0},{1[0]},{1[1]}\n"), "--columns 2,3"),
         ("5 6\n" + lines(EDGES), "numbers of vertices and edges"),
         ("from to\n" + "New York Boston\n" * 3, "more than the 2 fields"),
     ],
@@ -193,3 +192,24 @@ def test_a_row_that_groups_the_columns_is_a_title(tmp_path):
     rows = "".join(f"{v},{w},{i}.5\n" for i, (v, w) in enumerate(edges))
     (path := tmp_path / "edges.csv").write_text("Parties,,Values\npayer,payee,amount\n" + rows)
     assert read(path).records == edges
+
+
+def test_a_first_line_that_may_be_a_header_gets_a_warning(write):
+    path = write(lines([("pilot", "mate"), *WORDS], "{},{}\n"))
+    (warning,) = plan(path).all_warnings
+    assert "line 1" in warning and "--header" in warning
+    assert read(path, header=True).records == WORDS
+    for header in (True, False):
+        assert not plan(path, header=header).all_warnings
+    assert not plan(write(lines(WORDS, "{},{}\n"))).all_warnings
+
+
+def test_the_labels_that_pandas_writes(write):
+    path = write("0,1,2\n" + lines(EDGES, "{},{},7\n"))
+    assert read(path, columns="0,1").records == EDGES
+    assert "taken for a header" in plan(path, columns="0,1").all_warnings[0]
+    assert not plan(path, columns="0,1", header=True).all_warnings
+    assert "--header" in plan(path, columns="1,2").all_warnings[0]
+    assert read(path, columns="1,2", header=True).records == EDGES
+    assert "give --columns 2,3" in plan(path, columns="1,2", header=True).all_warnings[0]
+    assert "no column '0'" in refusal(write("1 0\n0 2\n"), columns="0,1")

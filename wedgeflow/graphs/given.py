@@ -62,6 +62,11 @@ class Edges:
         """luigi.cfg may say how to read files, and this graph is none."""
         if self.is_table:
             return dataclasses.replace(settings, format=None)
+        if settings.bipartite:
+            raise InputError(
+                "This graph has one set of vertices, and no two columns of ids to keep apart. "
+                "Leave out bipartite, or give the edges as a frame, an array or pairs of ids."
+            )
         return dataclasses.replace(settings, **vars(ReadOptions()))
 
     @contextlib.contextmanager

@@ -18,7 +18,7 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def graph_in(archive: zipfile.ZipFile, path: str) -> tuple[zipfile.ZipInfo, list[str]]:
-    """The one member with edges, and the names of the tables of vertices beside it."""
+    """The one member with edges, and those named as side tables, whose content planning checks."""
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
         raise InputError(
             f"{path}: is an office document, but no xlsx workbook. Save the edges as xlsx or CSV."
@@ -30,7 +30,7 @@ def graph_in(archive: zipfile.ZipFile, path: str) -> tuple[zipfile.ZipInfo, list
         and not is_hidden(member.filename.rpartition("/")[2])
     ]
     names = [m.filename for m in members if "readme" not in m.filename.rpartition("/")[2].lower()]
-    aside = side_tables.among(names)
+    aside = side_tables.named_so(names)
     members = [member for member in members if member.filename in {*names} - {*aside}] or members
     if len(members) != 1:
         listed = ", ".join(member.filename for member in members[:4]) or "none"

@@ -4,20 +4,22 @@ A guess only has to be right or to fail loudly, for the reader holds every line 
 """
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from pipeline.readers import zero_weights
+from pipeline.readers.column_option import wanted_names
 from pipeline.readers.guessing import columns, comments, id_kinds, lookalikes
-from pipeline.readers.guessing.choosing import wanted_names
 from pipeline.readers.guessing.delimiters import DELIMITERS
 from pipeline.readers.guessing.excerpts import Excerpt, from_texts
 from pipeline.readers.guessing.head import Head, lines_across
-from pipeline.readers.guessing.header import Top, headings_of
+from pipeline.readers.guessing.header import Top, headings_of, may_be_header
 from pipeline.readers.guessing.rows import Row, is_number, split, usual_width
 from pipeline.readers.guessing.tables import Choice, Table, constants_of
 from pipeline.readers.parsing.edge_lines import line_ranges
 from pipeline.readers.parsing.layout import ANY_WIDTH, Layout
 from pipeline.readers.parsing.line_buffer import LINE_LIMIT, NO_END, TOO_LONG
 from pipeline.readers.plans import Declared, FilePlan
+from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
 
@@ -57,7 +59,7 @@ class _Text:
     ) -> None:
         self._head, self._found, self._top, self._options = head, found, top, options
         self._body = body = found.rows[top.rows :]
-        self._konect = comments.konect_kind(head, body[0])
+        self._konect = comments.konect_words(head, body[0])
         self._comment, self._headings = None, []
         if top.header:
             self._headings = headings_of(top.header, body, found.delimiter)
@@ -79,7 +81,13 @@ class _Text:
             self._body[0].line.number,
             prose=bool(self._comment) and self._found.delimiter == " ",
             pair=(0, 1) if self._konect else None,
+            has_zero=self._has_zero,
         )
+
+    def _has_zero(self, source: Source, column: int) -> bool:
+        with source.open(self._body[0].line.start) as stream:
+            content = stream.read(2 * zero_weights.SEARCHED_BYTES)
+        return zero_weights.is_in_text(content, self._found.delimiter, column)
 
     def _excerpt(self, wanted: int) -> Excerpt:
         source, found, width = self._head.source, self._found, self._width
@@ -107,7 +115,7 @@ class _Text:
         declared = comments.commented_size(head, body[0])
         if not (declared or header) and self._options.header is None:
             declared = _size_line(body)
-        kind = "KONECT " * bool(self._konect) + DELIMITERS.get(delimiter, repr(delimiter))
+        kind = ("KONECT " if self._konect else "") + DELIMITERS.get(delimiter, repr(delimiter))
         return FilePlan(
             head.source,
             line_ranges(head.source, layout, start, self._split_bytes, declared is not None),
@@ -117,16 +125,46 @@ class _Text:
             declared,
             choice.meaning if header else (),
             layout.bipartite,
+            warnings=tuple(self._warnings(choice, layout)),
         )
+
+    def _warnings(self, choice: Choice, layout: Layout) -> Iterator[str]:
+        name = self._head.source.name
+        if "dynamic" in self._konect and not self._options.weight:
+            yield (
+                f"{name}: is a dynamic KONECT graph, whose lines with −1 remove an edge, but every "
+                "line counts as an edge. For the edges that remain at the end, use --weight 3."
+            )
+        if self._options.header is None and (doubt := self._doubt_of_header(choice, layout)):
+            first = self._top.header or self._body[0]
+            yield f"{name}, line {first.line.number}: {doubt}"
+
+    def _doubt_of_header(self, choice: Choice, layout: Layout) -> str | None:
+        """The labels that pandas gives, 0,1,2, look like an edge, and so do unfamiliar words."""
+        header, wanted = self._top.header, self._options.columns
+        has_labels = (header or self._body[0]).cells == [str(i) for i in range(self._width)]
+        if has_labels and wanted and header and not layout.names:
+            return (
+                f"is taken for a header, since --columns {wanted} has a 0, which can only be a "
+                "label. Confirm that with --header, or count the columns from 1."
+            )
+        remedy = "If it is a header, use --header; else use --no-header."
+        may_mean_labels = wanted and max(choice.pair) + 1 < self._width and layout.delimiter == ","
+        if has_labels and may_mean_labels and not header:
+            return f"is read as an edge, and --columns counts positions from 1. {remedy}"
+        if layout.names and not self._headings and may_be_header(self._body, choice.pair):
+            return f"is read as an edge, though it alone shares no name with another. {remedy}"
+        return None
 
     def _layout(self, choice: Choice) -> Layout:
         options, found, header, pair = self._options, self._found, self._top.header, choice.pair
         constants = constants_of(self._head.source, self._width, choice)
         body = [dataclasses.replace(row, cells=_ids(row, pair, constants)) for row in self._body]
-        bipartite = self._konect == "bip"
+        bipartite = "bip" in self._konect
         if not (options.ids or bipartite) and (doubt := id_kinds.doubt(body)):
             raise self._head.fault(*doubt)
-        names = (options.ids == "names" if options.ids else id_kinds.are_names(body)) > bipartite
+        names = options.ids == "names" if options.ids else id_kinds.are_names(body)
+        names = names and not bipartite
         is_split = names and found.delimiter == " " and self._width > 1 and not options.delimiter
         if is_split and constants != (None, None):
             raise self._head.fault(
@@ -160,12 +198,16 @@ class _Text:
 
     def _description(self, layout: Layout, choice: Choice) -> str:
         titles, header = self._top.titles, self._top.header or self._comment
-        parts = [f"{titles} title line{'s' * (titles > 1)} passed over"] * bool(titles)
-        place = "in the comment " * bool(self._comment)
-        parts += [f"header {place}on line {header.line.number}" if header else "no header"]
-        parts += [choice.described]
-        parts += ["quotes as ordinary characters"] * (not layout.quotes)
-        parts += ["bipartite (the second column's ids are negated)"] * layout.bipartite
+        parts = []
+        if titles:
+            parts.append(f"{titles} title {'line' if titles == 1 else 'lines'} passed over")
+        place = "in the comment on line" if self._comment else "on line"
+        parts.append(f"header {place} {header.line.number}" if header else "no header")
+        parts.append(choice.described)
+        if not layout.quotes:
+            parts.append("quotes as ordinary characters")
+        if layout.bipartite:
+            parts.append("bipartite (the second column's ids are negated)")
         return ", ".join(parts)
 
 

@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from pipeline import records
 from pipeline.errors import InputError
+from pipeline.readers import zero_weights
 from pipeline.readers.context import ReadContext
 from pipeline.readers.guessing import columns
 from pipeline.readers.guessing.excerpts import Excerpt, from_arrow, from_texts
@@ -82,9 +83,21 @@ class TypedTable:
         numeric = sum(self._kinds[i] == "integers" for i in columns.candidates(self._names))
         is_matrix = numeric >= _WIDEST or 2 < numeric == sum(self._lengths)
         problem = MATRIX if is_matrix and not columns.named_pair(self._names) else None
+        source, width = self._file.source, len(self._names)
         return Table(
-            self._file.source, len(self._names), self._names, self._excerpt, self._plan, problem
+            source, width, self._names, self._excerpt, self._plan, problem, has_zero=self._has_zero
         )
+
+    def _has_zero(self, _: Source, column: int) -> bool:
+        is_flag = pa.types.is_boolean(self._schema[column].type)
+        if not (is_flag or self._kinds[column]):
+            return False
+        with reporting_damage(self._file):
+            for batch in self._file.batches(range(len(self._lengths)), [column], BATCH):
+                cells = batch.column(0).cast(pa.uint8()) if is_flag else batch.column(0)
+                if zero_weights.is_in_column(from_arrow(cells)):
+                    return True
+        return False
 
     def _excerpt(self, wanted: int) -> Excerpt:
         fields = [i for i, kind in enumerate(self._kinds) if kind][:_MOST_JUDGED]

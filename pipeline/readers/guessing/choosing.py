@@ -1,127 +1,142 @@
-"""Chooses the two columns of ids, once for all the files of a table.
+"""Chooses the two columns of ids, once for all the parts of a table.
 
---columns decides, or a header that names a source and a target. Otherwise names and positions give
-an expected pair, and the values confirm it, overrule it, or leave the choice to the user.
+The plain reading is what --columns, else the header, else their position gives. It stands unless
+one of the `facts` disproves it. Any other reading, and any doubt, is a warning.
 """
 
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
 
 from pipeline.errors import InputError
-from pipeline.readers.guessing import columns, evidence
-from pipeline.readers.guessing.excerpts import Excerpt, from_texts
-from pipeline.readers.guessing.lookalikes import OVERRIDE
-from pipeline.readers.guessing.tables import Choice, Table, partitions_of
+from pipeline.readers.column_option import asked_for
+from pipeline.readers.guessing import columns, facts
+from pipeline.readers.guessing.lookalikes import VERTICES
+from pipeline.readers.guessing.tables import Choice, Table, partitions_of, pooled_excerpt
+from pipeline.readers.guessing.values import MANY, Ends, Values, is_renaming
 from pipeline.settings.reading import ReadOptions
 
+Pair = tuple[int, int]
+_JUDGED = 32  # columns
 # A first look settles an ordinary file at little cost. (Rows, and the files that they come from.)
 _LOOKS = (2000, 16), (200_000, 500)
 
 
-@dataclass(frozen=True)
-class Chosen:
-    choice: Choice
-    note: str | None = None  # for the line that says how the input was read
-    suspicion: str | None = None  # a warning, should no triangle be found
-
-
-def choose(tables: Sequence[Table], options: ReadOptions) -> Chosen:
-    """The tables have one shape, and those that have a header have the same."""
+def choose(tables: Sequence[Table], options: ReadOptions) -> tuple[Choice, list[str]]:
+    """The columns and the warnings, for tables of one shape and with one header or none."""
     first = next((table for table in tables if table.headings), tables[0])
     partitions, names = list(partitions_of(first.source)), list(first.headings)
     if partitions:
         names = [*names, *[""] * first.width][: first.width] + partitions
     if options.columns:
-        return Chosen(Choice(_asked_for(options.columns, names, first), names, False))
-    if pair := first.pair or columns.named_pair(names, sure=True):
-        return Chosen(Choice(pair, names, False))
-    if problem := next((table for table in tables if table.problem), None):
-        raise InputError(f"{problem.place}: {problem.problem}")
-    if [name.lower() for name in names[:2]] in (["id", "label"], ["id", "name"]):
-        raise InputError(
-            f"{first.place}: looks like a table of vertices. Name the file with the edges. "
-            + OVERRIDE
-        )
-    expected = _expected(first, names, partitions)
-    if first.width + len(partitions) <= max(2, max(expected)):
-        return Chosen(Choice(expected, names, True))
-    return _by_values(tables, first, Choice(expected, names, True), options.ids == "names")
+        return asked_for(options.columns, names, first)
+    if first.pair:
+        return Choice(first.pair, names, is_guess=False), []
+    if is_guess := not columns.named_pair(names, sure=True):
+        if table := next((table for table in tables if table.problem), None):
+            raise InputError(f"{table.place}: {table.problem}")
+        if [name.lower() for name in names[:2]] in (["id", "label"], ["id", "name"]):
+            raise InputError(f"{first.place}: {VERTICES}")
+    named = list(columns.named_pairs(names)) if first.prose else columns.pairs_in_header(names)
+    pair, others = _plain_pair_and_others(first, names, named)
+    plain = Choice(pair, names, is_guess)
+    if not others or not (measured := _measured(tables, plain, others, options.ids == "names")):
+        return plain, []
+    return _verdict(first, plain, measured[0], measured[1:], named)
 
 
-def wanted_names(option: str | None) -> set[str]:
-    """The names, rather than positions, that --columns gives."""
-    parts = _parts(option) if option else ()
-    return {part.casefold() for part in parts if not part.isdecimal()}
+def _plain_pair_and_others(
+    table: Table, names: list[str], named: list[Pair]
+) -> tuple[Pair, list[Pair]]:
+    """Without a pair in the header: the first two columns that it does not call `time` or such."""
+    width = table.width + len(partitions_of(table.source))
+    kept = [] if table.prose else columns.candidates(names[: table.width])[:_JUDGED]
+    by_partition = [i for i in range(table.width, width) if columns.names_an_end(names[i])]
+    attributes = {i for i, name in enumerate(names[:_JUDGED]) if columns.is_attribute(name)}
+    every_pair = itertools.combinations(range(min(width, _JUDGED)), 2)
+    others = [(i, j) for i, j in every_pair if (i in attributes) == (j in attributes)]
+    if not columns.named_pair(names, sure=True) and (by_partition or table.width == 1 < width):
+        pair, others = ((by_partition or [width - 1])[0], 0), []
+    elif named:  # other columns are its rivals only if its names are vague
+        pair = named[0]
+        rest = [i for i in kept if i not in pair and columns.is_vague(names[pair[0]])]
+        others = list(dict.fromkeys([*named, *itertools.combinations(rest[:8], 2)]))
+    else:
+        pair = (kept[0], kept[1]) if len(kept) > 1 else (0, 1)
+    return pair, [other for other in others if {*other} != {*pair} and max(*other, *pair) < width]
 
 
-def _expected(table: Table, names: list[str], partitions: list[str]) -> tuple[int, int]:
-    ends = [i for i, name in enumerate(partitions, table.width) if columns.names_an_end(name)]
-    if ends or (partitions and table.width == 1):
-        return (ends or [table.width + len(partitions) - 1])[0], 0
-    if pair := columns.named_pair(names):
-        return pair
-    return (0, 1) if table.prose else columns.expected_pair(names[: table.width])
-
-
-def _by_values(tables: Sequence[Table], first: Table, expected: Choice, as_names: bool) -> Chosen:
+def _measured(
+    tables: Sequence[Table], plain: Choice, others: list[Pair], as_names: bool
+) -> list[Ends]:
+    """The plain pair, and then those of the others that hold ids."""
     for rows, files in _LOOKS:
-        excerpt = _excerpt(tables, rows, files)
+        excerpt = pooled_excerpt(tables, rows, files)
         if not len(excerpt.columns[0][0]):
-            return Chosen(expected)
-        verdict = evidence.weigh(excerpt, expected.pair, as_names)
-        if verdict.is_clear or excerpt.is_whole:
+            return []
+        judged = {*plain.pair, *itertools.chain(*others)}
+        values = {i: Values(excerpt, i, plain, as_names) for i in judged}
+        own = Ends(*(values[i] for i in plain.pair))
+        usable = [pair for pair in others if all(values[i].holds_ids for i in pair)]
+        rivals = [Ends(values[i], values[j]) for i, j in usable]
+        if excerpt.is_whole or not any(_may_compete(rival, own) for rival in rivals):
             break
-    choice = Choice(verdict.pair, expected.names, True)
-    likelier, usual = (f"{c.pair[0] + 1},{c.pair[1] + 1}" for c in (choice, expected))
-    if not verdict.is_decisive:
-        raise InputError(
-            f"{first.place}: {choice.described} look more like the ends of edges than "
-            f"{expected.described}, but not surely. Choose with --columns {likelier} if they are."
-        )
-    others = [choice.column(i) for i in range(len(excerpt.columns)) if i not in choice.pair]
-    suspicion = (
-        f"{choice.described} share next to no ids, so the graph is bipartite as read. If the ids "
-        f"are in other columns, choose with --columns: there is also {', '.join(others[:12])}."
-    )
-    note = "the columns were chosen by their values" if likelier != usual else None
-    return Chosen(choice, note, suspicion if verdict.is_apart else None)
+    return [own, *rivals]
 
 
-def _excerpt(tables: Sequence[Table], rows: int, files: int) -> Excerpt:
-    places = np.linspace(0, len(tables) - 1, min(files, len(tables))).round().astype(int)
-    excerpts = []
-    for table in (tables[i] for i in places):
-        own = table.excerpt(-(-rows // len(places)))
-        fixed = (from_texts([value]) for value in partitions_of(table.source).values())
-        length = len(own.columns[0][0])
-        added = [(values.repeat(length), kinds.repeat(length)) for values, kinds in fixed]
-        excerpts.append(Excerpt([*own.columns, *added], own.is_whole, own.is_start))
-    return Excerpt.pooled(excerpts, is_all=len(places) == len(tables))
+def _may_compete(rival: Ends, plain: Ends) -> bool:
+    """Whether more rows could make a rival look better than the plain pair."""
+    has_many_ids = all(len(column.distinct) > 100 for column in plain.columns)
+    is_sound = has_many_ids and plain.overlap > 0.5 and not (plain.are_loops or plain.is_cut_short)
+    is_of_one_kind = rival.columns[0].is_numeric == rival.columns[1].is_numeric
+    is_near = rival.overlap > 0.2 or (rival.is_cut_short and rival.shared > 0)
+    is_poorer = 2 * len(rival.columns[0].distinct) < len(plain.columns[0].distinct)
+    is_threat = is_near and (plain.shared_with(rival) is not None or not is_poorer)
+    return is_of_one_kind and (is_threat or not is_sound)
 
 
-def _asked_for(option: str, names: Sequence[str], table: Table) -> tuple[int, int]:
-    found = []
-    for wanted in _parts(option):
-        matches = [i for i, name in enumerate(names) if name == wanted]
-        matches += [i for i, name in enumerate(names) if name.casefold() == wanted.casefold()]
-        if wanted.isdecimal() and int(wanted) > 0:
-            matches = [int(wanted) - 1]
-        if not matches:
-            known = f"its columns are {', '.join(names[:12])}" if names else "it has no header"
+def _verdict(
+    table: Table, plain: Choice, own: Ends, rivals: list[Ends], named: list[Pair]
+) -> tuple[Choice, list[str]]:
+    def warned(chosen: Choice, reason: str, other: Choice) -> tuple[Choice, list[str]]:
+        return chosen, [
+            f"{table.source.name}: {chosen.described} are read as the ends of edges, {reason}. "
+            f"Confirm that with {chosen.flag}, or choose {other.described} with {other.flag}."
+        ]
+
+    choices = {rival: Choice(rival.pair, plain.names, plain.is_guess) for rival in rivals}
+    is_vague = bool(named) and columns.is_vague(plain.names[plain.pair[0]])
+    disproof = facts.disproof_of_vague_names if is_vague else facts.disproof
+    found = {rival: disproof(own, rival) for rival in rivals if is_vague or not named}
+    if remaining := [rival for rival in found if found[rival]]:
+        best = max(remaining, key=lambda rival: (rival.pair in named, _merit(rival)))
+        if best.pair == (0, 1) and not named and plain.names[0].lower() == "id":
+            return choices[best], []  # `id` proves to be a vertex, so the position stands after all
+        return warned(choices[best], f"since {found[best]}", plain)
+    for rival, other in choices.items():
+        if named and _is_second_pair(rival, own, plain.names, named):
+            return warned(plain, "but a second pair may as well be meant", other)
+        if not named and (fact := next(filter(None, map(facts.holds_no_ids, own.columns)), None)):
             raise InputError(
-                f"{table.source.name}: has no column {wanted!r}; {known}. "
-                "Give --columns two names, or two positions counted from 1."
+                f"{table.place}: {fact}, and it is not clear which columns hold the ends of "
+                f"edges. Choose them, as with {other.flag} for {other.described}."
             )
-        found.append(matches[0])
-    if found[0] == found[1]:
-        raise InputError(f"--columns {option}: names one column twice. Give two different ones.")
-    return found[0], found[1]
+        if not named and (doubt := facts.doubt(own, rival)):
+            return warned(plain, f"but {doubt}", other)
+    return plain, []
 
 
-def _parts(option: str) -> list[str]:
-    parts = [part.strip() for part in option.split(",")]
-    if len(parts) != 2 or not all(parts):
-        raise InputError(f"--columns {option}: give two names or positions, as in --columns 1,2.")
-    return parts
+def _is_second_pair(rival: Ends, plain: Ends, names: Sequence[str], named: list[Pair]) -> bool:
+    """One that the header names no less clearly; or, beside vague names, one like ends."""
+    is_vague, is_rival_vague = (columns.is_vague(names[ends.pair[0]]) for ends in (plain, rival))
+    if rival.pair in named:
+        is_same_graph = all(map(is_renaming, plain.columns, rival.columns))
+        return (is_vague or not is_rival_vague) and not is_same_graph
+    enough = min(MANY, plain.shared) if rival.pair == (0, 1) else plain.shared
+    return min(plain.pair) > 0 and rival.overlap > 0.2 and rival.shared > enough
+
+
+def _merit(rival: Ends) -> tuple[float, ...]:
+    """The order among the readings that remain. Numbers may be shared by chance; names are not."""
+    is_linked = bool(rival.bond or (rival.are_possible and not rival.is_numeric))
+    is_first, score = rival.pair == (0, 1), rival.part**2 * rival.shared
+    return is_first and is_linked, rival.share_hubs, is_linked, is_first, score

@@ -1,7 +1,8 @@
 """What the names of columns say about which two hold the ids."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 _SURE = "source src from", "target dst dest destination to tgt trg"
 # The words for the two ends of an edge, the surest first. `1` and `2` are as in node_1 and node_2.
@@ -15,8 +16,10 @@ _ENDS = [
         ("head subject parent ego left first", "tail object child alter right second"),
         ("follower citing caller", "followee followed following cited callee"),
         *(("u", "v"), ("i", "j"), ("0", "1"), ("1", "2"), ("a", "b"), ("x", "y")),
+        ("row", "col column"),
     )
 ]
+_VAGUE = re.compile(r"from|to|src|dst|source|target|start|end|left|right|first|second|x|y")
 _ATTRIBUTE = re.compile(
     r"(weight|time|timestamp|ts|date|datetime|year|day|port|type|count|score|rating|value|amount|"
     r"sign|index|idx|unnamed|row|edge|lat|lon|lng|relation|interaction|distance|cost)s?"
@@ -29,29 +32,34 @@ _VERTEX = re.compile(
 
 
 def named_pair(names: Sequence[str], sure: bool = False) -> tuple[int, int] | None:
-    """Two columns whose names differ only in saying which end of an edge they are."""
-    split = [_words(name) if len(name) < 64 else [] for name in names[:256]]
+    return next(named_pairs(names, sure), None)
+
+
+def named_pairs(names: Sequence[str], sure: bool = False) -> Iterator[tuple[int, int]]:
+    """Columns whose names differ only in saying which end of an edge they are, the surest first."""
+    split = [words(name) if len(name) < 64 else [] for name in names[:256]]
     for sources, targets in _ENDS[: 1 if sure else None]:
         starts, ends = _stems(split, sources), _stems(split, targets)
         stems = [stem for stem in starts if stem in ends and starts[stem] != ends[stem]]
         if sources & {"0", "1"}:  # only with a word, and not among f1, f2, f3
             series = _stems(split, {"2" if "0" in sources else "3"})
             stems = [s for s in stems if not all(map(str.isdigit, s)) and s not in series]
-        if stems:
-            best = min(stems, key=lambda stem: (bool(stem), "id" not in stem))
-            pair, is_sure = (starts[best], ends[best]), sources is _ENDS[0][0]
-            if is_sure or not best or _is_vertex(best) or [*pair] == candidates(names)[:2]:
-                return pair
-    return None
+        for stem in sorted(stems, key=lambda stem: (bool(stem), "id" not in stem)):
+            pair, is_sure = (starts[stem], ends[stem]), sources is _ENDS[0][0]
+            if is_sure or not stem or _is_vertex(stem) or [*pair] == candidates(names)[:2]:
+                yield pair
 
 
-def expected_pair(names: Sequence[str]) -> tuple[int, int]:
-    """The named pair, else the first two columns that are not row numbers or attributes."""
-    kept = candidates(names)
-    starts, ends = ([i for i in kept if end & {*_words(names[i])}] for end in _ENDS[0])
+def pairs_in_header(names: Sequence[str]) -> list[tuple[int, int]]:
+    """All that a header offers as the ends of edges. The first is the plain reading."""
+    kept, pairs = candidates(names), list(named_pairs(names))
+    starts, ends = ([i for i in kept if end & {*words(names[i])}] for end in _ENDS[0])
     if len(starts) == len(ends) == 1 and starts != ends:  # as in source_user, target_page
-        return named_pair(names, sure=True) or (starts[0], ends[0])
-    return named_pair(names) or ((kept[0], kept[1]) if kept[1:] else (0, 1))
+        pairs = [*named_pairs(names, sure=True), (starts[0], ends[0]), *pairs]
+    if pairs:  # as in From Bank, Account, To Bank, Account; pandas calls the second Account.1
+        twice = itertools.combinations(kept[:64], 2)
+        pairs += [(i, j) for i, j in twice if names[j] in (names[i], f"{names[i]}.1")]
+    return list(dict.fromkeys(pairs))
 
 
 def names_an_end(name: str) -> bool:
@@ -60,10 +68,17 @@ def names_an_end(name: str) -> bool:
 
 def is_heading(name: str) -> bool:
     """Whether a field reads like the name of a column of vertices."""
-    return (_is_vertex(_words(name)) and len(_words(name)) <= 3) or names_an_end(name)
+    return (_is_vertex(words(name)) and len(words(name)) <= 3) or names_an_end(name)
 
 
-def _words(name: str) -> list[str]:
+def is_vague(name: str) -> bool:
+    """Whether it may as well name an attribute of an edge, as `start` and `from_all` may."""
+    stem = [word for word in words(name) if not _VAGUE.fullmatch(word)]
+    is_clear = _is_vertex(stem) or name.lower() in ("source", "target", "src", "dst")
+    return len(stem) < len(words(name)) and not is_clear
+
+
+def words(name: str) -> list[str]:
     """`FromNodeId`, `from_node_id` and `FROM NODE ID` have the same words."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
     spaced = re.sub(r"\b(source|target|from|to|src|dst)(?=(node|vertex|id|name))", r"\1 ", spaced)
@@ -72,20 +87,23 @@ def _words(name: str) -> list[str]:
 
 def candidates(names: Sequence[str]) -> list[int]:
     """The columns whose names do not mark them as row numbers or attributes."""
-    kept = [i for i, name in enumerate(names) if name and not _is_attribute(_words(name))]
-    return kept[1:] if len(kept) > 2 and _words(names[kept[0]]) == ["id"] else kept  # the edge's
+    kept = [i for i, name in enumerate(names) if name and not is_attribute(name)]
+    return kept[1:] if len(kept) > 2 and words(names[kept[0]]) == ["id"] else kept  # the edge's
 
 
 def _stems(split: list[list[str]], ends: set[str]) -> dict[tuple[str, ...], int]:
     found: dict[tuple[str, ...], int] = {}
     for i, parts in enumerate(split):
         for place, part in enumerate(parts):
-            if part in ends and not any(map(_ATTRIBUTE.fullmatch, set(parts) - {"edge", "index"})):
+            if part in ends and not any(
+                map(_ATTRIBUTE.fullmatch, set(parts) - {"edge", "index", "row"})
+            ):
                 found.setdefault((*parts[:place], *parts[place + 1 :]), i)
     return found
 
 
-def _is_attribute(parts: Sequence[str]) -> bool:
+def is_attribute(name: str) -> bool:
+    parts = words(name)
     vertex = _is_vertex([part for part in parts if part != "id"])
     return any(map(_ATTRIBUTE.fullmatch, parts)) and not (vertex and parts[-1] in ("index", "idx"))
 

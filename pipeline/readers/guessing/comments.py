@@ -24,7 +24,7 @@ from pipeline.settings.reading import ReadOptions
 _COMMENT = re.compile(r"\s*([#%](\s|$)|// |```)")
 _MARKED = re.compile(r"\s*[#%]")  # a comment, unless names start so
 _EXCEL_HINT = re.compile(r'(?i)"?sep=(.)"?\s*')
-_KONECT = re.compile(r"\s*%\s*(sym|asym|bip)(artite)?\b")
+_KONECT = re.compile(r"\s*%\s*(sym|asym|bip)(?:artite)?\b\s*(\w*)")
 _KONECT_SIZES = re.compile(r"%\s*(\d{1,18})\s+\d+\s+\d+\s*")
 _SNAP_SIZES = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\s*")
 
@@ -86,15 +86,15 @@ def commented_header(head: Head, body: Sequence[Row], delimiter: str) -> Row | N
     return None
 
 
-def konect_kind(head: Head, first: Row) -> str | None:
-    """KONECT's word for an undirected, directed or bipartite graph: sym, asym or bip."""
+def konect_words(head: Head, first: Row) -> tuple[str, ...]:
+    """KONECT's words for the graph (sym, asym or bip) and for its weights, such as dynamic."""
     found = (_KONECT.match(line.text) for line in _above(head, first))
-    return next((kind[1] for kind in found if kind), None)
+    return next((words.groups() for words in found if words), ())
 
 
 def commented_size(head: Head, first: Row) -> Declared | None:
     for line in _above(head, first):
-        if (found := _KONECT_SIZES.fullmatch(line.text)) and konect_kind(head, first):
+        if (found := _KONECT_SIZES.fullmatch(line.text)) and konect_words(head, first):
             return Declared(int(found[1]), line.number, "at least")
         if found := _SNAP_SIZES.fullmatch(line.text):
             return Declared(int(found[1]), line.number, "remark")

@@ -1,4 +1,4 @@
-"""Some rows of a table, from text or from Arrow, in the one form that the evidence is read from."""
+"""Some rows of a table, from text or from Arrow, in the one form that the facts are read from."""
 
 import contextlib
 import enum
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import xxhash
 
 from pipeline.native import I64, U8
 from pipeline.readers.guessing.rows import is_number
@@ -18,7 +19,7 @@ _MOMENT = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4})([ T].*)?|
 
 
 class Kind(enum.IntEnum):
-    EMPTY, NUMBER, WORD, OTHER = range(4)  # OTHER is no id: a fraction, a date, a list
+    EMPTY, NUMBER, WORD, FRACTION, DATE = range(5)  # a NUMBER is whole; the last two are no ids
 
 
 Column = tuple[I64, U8]  # each cell's whole number or its text's hash, and its kind
@@ -29,15 +30,6 @@ class Excerpt:
     columns: Sequence[Column]
     is_whole: bool  # it has every row
     is_start: bool  # its rows are all from the start of a longer table
-
-    @staticmethod
-    def pooled(excerpts: Sequence["Excerpt"], is_all: bool) -> "Excerpt":
-        """Of several parts of one table, which may be all that it has."""
-        pieces = zip(*(excerpt.columns for excerpt in excerpts), strict=True)
-        columns = [tuple(map(np.concatenate, zip(*column, strict=True))) for column in pieces]
-        is_whole = is_all and all(excerpt.is_whole for excerpt in excerpts)
-        is_start = len(excerpts) < 4 and any(excerpt.is_start for excerpt in excerpts)
-        return Excerpt([(values, kinds) for values, kinds in columns], is_whole, is_start)
 
 
 def from_texts(cells: Sequence[str]) -> Column:
@@ -54,10 +46,8 @@ def from_arrow(column: pa.Array) -> Column:
         numbers, valid = id_columns.numbers_of(column), id_columns.valid_rows(column)
         with np.errstate(invalid="ignore"):
             values = numbers.astype(np.int64)
-        kinds = np.where(numbers == np.floor(numbers), Kind.NUMBER, Kind.OTHER).astype(np.uint8)
+        kinds = np.where(numbers == np.floor(numbers), Kind.NUMBER, Kind.FRACTION).astype(np.uint8)
         return values, kinds if valid is None else kinds * valid
-    if not id_columns.kind_of(column.type):
-        return np.zeros(len(column), np.int64), np.full(len(column), Kind.OTHER, np.uint8)
     cells = id_columns.as_bytes(column).to_pylist()
     return from_texts([(cell or b"").decode(errors="surrogateescape") for cell in cells])
 
@@ -66,5 +56,7 @@ def _judged(cell: str) -> tuple[int, Kind]:
     if _WHOLE.fullmatch(cell) and ("e" not in cell.lower() or float(cell).is_integer()):
         number = int(float(cell)) if "." in cell else int(cell)
         return (number + 2**63) % 2**64 - 2**63, Kind.NUMBER
-    is_other = (is_number(cell) and not cell.isdecimal()) or _MOMENT.fullmatch(cell)
-    return hash(cell), Kind.OTHER if is_other else Kind.WORD if cell else Kind.EMPTY
+    code = xxhash.xxh3_64_intdigest(cell.encode(errors="surrogatepass")) - 2**63
+    if is_number(cell) and not cell.isdecimal():
+        return code, Kind.FRACTION
+    return code, Kind.DATE if _MOMENT.fullmatch(cell) else Kind.WORD if cell else Kind.EMPTY

@@ -83,7 +83,7 @@ def lines_across(source: Source, start: int, wanted: int) -> tuple[list[str], bo
         if not source.seekable or source.size - start <= 2 * budget:
             content += stream.read(2 * budget)
             is_whole = not stream.read(1)
-            lines = content.splitlines()[: None if is_whole else -1]
+            lines = content.splitlines() if is_whole else content.splitlines()[:-1][:wanted]
         else:
             lines, is_whole = [], False
             windows = max(2, min(budget // _WINDOW_BYTES, _MOST_WINDOWS))

@@ -5,6 +5,7 @@ repeat. A doubtful row stays, and the reader then either takes it or names it as
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from pipeline.readers.guessing import columns
@@ -42,6 +43,9 @@ class Top:
 
     def _names_ends(self, i: int) -> bool:
         row = self._rows[i]
+        if "0" in self._wanted:  # pandas' labels; any other row with a 0 may well be an edge
+            labels = list(filter(None, row.cells))
+            return labels == list(map(str, range(len(labels))))
         if self._wanted:
             return self._wanted <= {cell.casefold() for cell in row.cells}
         # "Links from one page to another" is a title, though it has the words of a header.
@@ -136,6 +140,14 @@ def headings_of(header: Row, body: Sequence[Row], delimiter: str) -> list[str]:
     short = usual_width(body) == len(header.cells) + 1 and not header.line.text.endswith(delimiter)
     is_r = short and numbered and unique and (header.line.text.startswith('"') or len(body) > 8)
     return [""] * is_r + header.cells
+
+
+def may_be_header(rows: Sequence[Row], pair: tuple[int, int]) -> bool:
+    """Whether the first of some rows of names is the only one to share no name with another."""
+    counts = Counter(row.cell(i) for row in rows for i in pair)
+    is_alone = [all(counts[row.cell(i)] == 1 for i in pair) for row in rows]
+    has_digits = any(map(str.isdigit, rows[0].cell(pair[0])))
+    return len(rows) > 3 and is_alone[0] and not any(is_alone[1:]) and not has_digits
 
 
 def _is_value(cell: str) -> bool:

@@ -7,11 +7,13 @@ from pipeline.readers.guessing.rows import Row, is_number
 _PUNCTUATION = "()[]{}<>:;,'\" "
 _WIDEST = 16  # columns of numbers in an edge list that does not name its ids
 
-OVERRIDE = "If it is an edge list, choose its ids with --columns."
-MATRIX = f"looks like an adjacency matrix. Write one pair of ids in each row. {OVERRIDE}"
+_OVERRIDE = "If it is an edge list, choose its ids with --columns."
+MATRIX = f"looks like an adjacency matrix. Write one pair of ids in each row. {_OVERRIDE}"
+VERTICES = f"looks like a table of vertices. Name the file with the edges. {_OVERRIDE}"
+_TEXT_MATRIX = f"looks like an adjacency matrix. If it is one, use --format matrix. {_OVERRIDE}"
 _LISTS = (
     "the lines hold more ids than two, like adjacency lists. Use --format adjlist if each starts "
-    f"with its vertex, or put quotes around names that hold the delimiter. {OVERRIDE}"
+    f"with its vertex, or put quotes around names that hold the delimiter. {_OVERRIDE}"
 )
 _PUNCTUATED = "the ids have brackets or other punctuation attached. Remove it."
 
@@ -20,7 +22,7 @@ def wrong_shape(rows: Sequence[Row], header: Row | None, is_whole: bool) -> str 
     """What is wrong with taking these rows for edges, whichever columns are chosen."""
     if max(len(row.cells) for row in (rows[0], header or rows[0])) > 2:  # noqa: SIM102
         if _has_labels(rows, header, is_whole) or _is_bare_matrix([row.cells for row in rows]):
-            return MATRIX
+            return _TEXT_MATRIX
     widths, heads = {len(row.cells) for row in rows}, {row.cells[0] for row in rows}
     further = [cell for row in rows for cell in row.cells[2:64]]
     is_ragged = len(widths) > 1 and max(widths) > 4
@@ -33,7 +35,8 @@ def wrong_ids(rows: Sequence[Row], pair: tuple[int, int], has_header: bool) -> s
     """What is wrong with taking these two columns for the ids."""
     v, w = ({row.cell(column) for row in rows} - {""} for column in pair)
     names = {value for value in v | w if not is_number(value)}
-    if pair == (0, 1) and not has_header and 5 * sum(r.cell(2) in names for r in rows) > len(rows):
+    thirds = sum(row.cell(2) in names and row.cell(2) not in row.cells[:2] for row in rows)
+    if pair == (0, 1) and not has_header and 5 * thirds > len(rows):
         return _LISTS
     if v and all(value[0] in "([" and not {*value} & {*")]"} for value in v):  # as in (1, 2)
         return _PUNCTUATED

@@ -51,7 +51,10 @@ class AlikeFiles:
             return draft.plan(choice) if isinstance(draft := own(), Table) else draft
 
         return dataclasses.replace(
-            models[0], source=source, excerpt=lambda rows: table_of().excerpt(rows), plan=plan
+            models[0],
+            source=source,
+            excerpt=lambda rows: table_of().excerpt(rows),
+            plan=plan,
         )
 
     def _taken_over(

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from urllib.parse import unquote
 
+import numpy as np
+
 from pipeline.readers.guessing import columns
-from pipeline.readers.guessing.excerpts import Excerpt
+from pipeline.readers.guessing.excerpts import Excerpt, from_texts
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 
@@ -26,6 +28,10 @@ class Choice:
         return f"columns {' and '.join(map(self.column, self.pair))}"
 
     @property
+    def flag(self) -> str:
+        return f"--columns {self.pair[0] + 1},{self.pair[1] + 1}"
+
+    @property
     def meaning(self) -> tuple[str, ...]:
         """Equal for any two tables whose chosen columns hold the same kind of thing."""
         chosen = [self.names[i] for i in self.pair if i < len(self.names)]
@@ -33,7 +39,8 @@ class Choice:
 
     def column(self, i: int) -> str:
         name = self.names[i] if i < len(self.names) else ""
-        return f"{i + 1}{f' ({name if name.isprintable() else ascii(name)[1:-1]})' * bool(name)}"
+        shown = name if name.isprintable() else ascii(name)[1:-1]
+        return f"{i + 1} ({shown})" if name else str(i + 1)
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,14 @@ class Table:
     line: int | None = None  # of its first record, if it is text
     prose: bool = False  # its headings are from a comment, which may be a mere remark
     pair: tuple[int, int] | None = None  # where its format has the ids
+    has_zero: Callable[[Source, int], bool] | None = None  # in a column of this or a similar part
 
     @property
     def place(self) -> str:
-        return self.source.name + f", line {self.line}" * bool(self.line)
+        return f"{self.source.name}, line {self.line}" if self.line else self.source.name
+
+
+Draft = FilePlan | Table  # a file's plan, or its table if the columns are yet to be chosen
 
 
 def partitions_of(source: Source) -> dict[str, str]:
@@ -68,3 +79,19 @@ def constants_of(source: Source, width: int, choice: Choice) -> tuple[str | None
     """For each end of the edges, the id that a partition gives to the whole file, or None."""
     values = dict(enumerate(partitions_of(source).values(), width))
     return tuple(map(values.get, choice.pair))
+
+
+def pooled_excerpt(tables: Sequence[Table], rows: int, files: int) -> Excerpt:
+    """About so many rows, from at most so many parts of one table, with the partitions' columns."""
+    places = np.linspace(0, len(tables) - 1, min(files, len(tables))).round().astype(int)
+    parts, excerpts = [], [tables[i].excerpt(-(-rows // len(places))) for i in places]
+    for i, excerpt in zip(places, excerpts, strict=True):
+        length = len(excerpt.columns[0][0])
+        fixed = (from_texts([value]) for value in partitions_of(tables[i].source).values())
+        parts.append([*excerpt.columns, *((v.repeat(length), k.repeat(length)) for v, k in fixed)])
+    joined = [np.concatenate(column, axis=1) for column in zip(*parts, strict=True)]
+    return Excerpt(
+        [(values, kinds.astype(np.uint8)) for values, kinds in joined],
+        is_whole=len(places) == len(tables) and all(excerpt.is_whole for excerpt in excerpts),
+        is_start=len(places) < 4 and any(excerpt.is_start for excerpt in excerpts),
+    )

@@ -127,6 +127,12 @@ def source_of(entry: Entry) -> Source:
     return dataclasses.replace(source, size=size)
 
 
+def member_of(entry: Entry, member: str) -> Source:
+    """One member of a zip archive."""
+    with open_file(entry.path) as file:
+        return Source(entry.path, zipfile.ZipFile(file).getinfo(member).file_size, "zip", member)
+
+
 def holds_workbook(source: Source) -> bool:
     with open_file(source.path) as file:
         return is_workbook(zipfile.ZipFile(file))

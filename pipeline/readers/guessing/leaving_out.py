@@ -1,0 +1,78 @@
+"""Leaves out a file that is named as a side table, but only if its content agrees."""
+
+import functools
+import posixpath
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from pipeline.errors import InputError
+from pipeline.readers.discovery import side_tables
+from pipeline.readers.guessing.tables import Choice, Draft, Table
+from pipeline.readers.guessing.values import Ends, Values
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    path: str
+    fact: str  # goes on from "it"
+
+
+def sorted_out(
+    paths: Sequence[str], draft: Callable[[str], Draft]
+) -> tuple[list[Draft], list[LeftOut]]:
+    """The files to read, in their order, and the others."""
+    suspects, draft = set(side_tables.named_so(paths)), functools.cache(draft)
+    edges = [draft(path) for path in paths if path not in suspects]
+    model = next((each for each in edges if isinstance(each, Table) or each.ids), edges[0])
+    facts = {path: disproof(functools.partial(draft, path), model) for path in sorted(suspects)}
+    left_out = [LeftOut(path, fact) for path, fact in facts.items() if fact]
+    return [draft(path) for path in paths if not facts.get(path)], left_out
+
+
+def disproof(draft_side: Callable[[], Draft], edges: Draft) -> str | None:
+    """The fact that shows a file to be no further part of the edges."""
+    try:
+        side = draft_side()
+    except InputError:
+        return "cannot be read as edges"
+    if not (isinstance(side, Table) and isinstance(edges, Table)):
+        forms = {None if isinstance(d, Table) else d.description for d in (side, edges)}
+        return "has another form than the rest" if len(forms) > 1 else None
+    headers = {(*table.headings,) for table in (side, edges) if table.headings and not table.prose}
+    if side.width != edges.width or side.width < 2 or side.problem or len(headers) > 1:
+        return "has other columns than the rest"
+    own, usual = _first_two(side), _first_two(edges)
+    if own.columns[0].never_repeats:
+        return "lists each id once"
+    has_other_kinds = [c.is_numeric for c in own.columns] != [c.is_numeric for c in usual.columns]
+    has_labels = own.overlap < 0.3 < usual.overlap
+    return "has other values than the rest" if has_other_kinds or has_labels else None
+
+
+def _first_two(table: Table) -> Ends:
+    excerpt, choice = table.excerpt(2000), Choice((0, 1), (), is_guess=True)
+    return Ends(*(Values(excerpt, i, choice, as_names=False) for i in choice.pair))
+
+
+def note(left_out: Sequence[LeftOut]) -> str:
+    names = ", ".join(posixpath.basename(file.path) for file in left_out[:4])
+    more = f" and {len(left_out) - 4:,} more" if len(left_out) > 4 else ""
+    return f"left out as tables of vertices or properties: {names}{more}"
+
+
+def warnings(left_out: Sequence[LeftOut], read: Sequence[str]) -> list[str]:
+    """One for the files that are left out, and one for those that are read despite their names."""
+    found = []
+    if left_out:
+        others = f" So are {len(left_out) - 1:,} more such files." if left_out[1:] else ""
+        found.append(
+            f"{left_out[0].path}: is left out, since it is named as a table of vertices or "
+            f"properties and {left_out[0].fact}.{others} To confirm that, name only the files with "
+            "the edges; to have a file read, rename it."
+        )
+    if doubtful := side_tables.named_so(read):
+        found.append(
+            f"{doubtful[0]}: is named as a table of vertices or properties, but is read, since it "
+            "looks like the other edges. If it holds none, name only the files with the edges."
+        )
+    return found
