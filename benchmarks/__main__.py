@@ -11,8 +11,10 @@ import tasks
 import wedgeflow
 from benchmarks import (
     accuracy,
+    chance,
     files,
     library,
+    listing,
     paper,
     rivals,
     scale,
@@ -32,6 +34,9 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "values": values.run,
     "census": values.census,
     "directed-large": values.large,
+    "edge-counts": listing.edge_counts,
+    "list-triangles": listing.triangles,
+    "chance": chance.run,
     "files": files.run,
     "ids": scale.kinds_of_id,
     "budget": scale.memory_budget,

@@ -1,6 +1,7 @@
-"""The global clustering coefficient by other tools: `python -m benchmarks.peers TOOL FILE`.
+"""Other tools at work: `python -m benchmarks.peers TOOL FILE`.
 
-Each reads a tab-separated edge list that has loops and repeats, as its own manual suggests.
+Each reads a tab-separated edge list that has loops and repeats, as its own manual suggests. It
+prints the global clustering coefficient, unless its docstring names another figure.
 """
 
 import sys
@@ -41,6 +42,23 @@ def networkit_exact(file: str) -> float:
     return float(coefficient.exactGlobal(graph))
 
 
+def networkit_edge_counts(file: str) -> float:
+    """The number of triangles, from those on each edge."""
+    import networkit
+
+    _, graph = networkit_graph(file)
+    graph.indexEdges()
+    return float(sum(networkit.sparsification.TriangleEdgeScore(graph).run().scores()) / 3)
+
+
+def igraph_list(file: str) -> float:
+    """The number of triangles, from a list of them all."""
+    import igraph
+
+    graph = igraph.Graph.Read_Edgelist(file, directed=False)
+    return len(graph.simplify().list_triangles())
+
+
 def igraph_exact(file: str) -> float:
     import igraph
 
@@ -49,7 +67,7 @@ def igraph_exact(file: str) -> float:
 
 
 def igraph_census(file: str) -> float:
-    """Unlike the others, it gives the number of triads of the class 030C."""
+    """The number of triads of the class 030C, from the whole census."""
     import igraph
 
     graph = igraph.Graph.Read_Edgelist(file, directed=True)

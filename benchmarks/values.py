@@ -22,9 +22,9 @@ def run() -> Iterator[dict[str, Any]]:
         plain = graphs.kronecker_file(directory, 21)
         weighted = graphs.with_weights(plain)
         for method in ((), ("--exact",)):
-            yield _beside_plain(plain, method, ("--directed",))
-            yield _beside_plain(weighted, method, ("--weight", "3"))
-            yield _beside_plain(weighted, method, ("--directed", "--weight", "3"))
+            yield beside_plain(plain, method, ("--directed",))
+            yield beside_plain(weighted, method, ("--weight", "3"))
+            yield beside_plain(weighted, method, ("--directed", "--weight", "3"))
 
 
 def census() -> Iterator[dict[str, Any]]:
@@ -55,7 +55,7 @@ def large() -> Iterator[dict[str, Any]]:
             }
 
 
-def _beside_plain(graph: Path, method: tuple[str, ...], flags: tuple[str, ...]) -> dict[str, Any]:
+def beside_plain(graph: Path, method: tuple[str, ...], flags: tuple[str, ...]) -> dict[str, Any]:
     """The two take turns, so that a drift in the machine's speed falls on both."""
     baseline = Path(os.environ.get("WEDGEFLOW_BASELINE") or WEDGEFLOW)
     plain: list[Process] = []

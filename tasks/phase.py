@@ -100,6 +100,11 @@ class GraphTask(EngineTask):
     def workspace(self) -> Workspace:
         return Workspace(f"{self.work}/{self.fingerprint}")
 
+    @property
+    def reads_blocks(self) -> bool:
+        """Whether its run reads x3's blocks after the count, for which release 1's do not serve."""
+        return False
+
     def check_input_unchanged(self) -> InputIdentity:
         """Lists the input again, and gives what it has found."""
         with contextlib.suppress(InputError, FileNotFoundError):  # to have gone is a change too
@@ -164,6 +169,8 @@ class PhaseTask(GraphTask):
     def _path_of_release_1(self) -> str | None:
         """That of an output which is still good, though today's phase would write another."""
         if not old_formats.is_counting_task(self.task_family) or self.lineage[0].version != 1:
+            return None
+        if (self._origin or self).reads_blocks:
             return None
         memory = engine_for(self.settings, self.work).task_memory
         paths = old_formats.count_of_release_1(self.workspace, self.settings, memory)

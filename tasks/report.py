@@ -6,7 +6,7 @@ import datetime
 import logging
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +14,22 @@ import luigi
 
 from pipeline import __version__
 from pipeline.engines import engine_for
+from pipeline.engines.copying import copy_files
 from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
 from pipeline.estimation.coherence import coherent
+from pipeline.phases.edge_values import EdgeValues
 from pipeline.phases.summarising import profile_of
 from pipeline.readers.discovery.identity import InputIdentity
 from pipeline.readers.plans import Reading
-from pipeline.results import directory, exports
+from pipeline.results import directory, exports, table_directories
 from pipeline.results.profile import Profile, with_isolated
 from pipeline.results.run_record import PhaseRecord, RunRecord
+from pipeline.results.table_directories import TableParts
 from pipeline.settings import Scope, Settings
 from pipeline.storage import absolute, ignoring
-from pipeline.storage.output import Output
+from pipeline.storage.files import FileCopy
+from pipeline.storage.output import Manifest, Output
 from pipeline.storage.workspace import digest
 from tasks import claims, progress, runner, scheduler
 from tasks.base import takes
@@ -34,6 +38,7 @@ from tasks.exact import Exact5Summary
 from tasks.phase import GraphTask, PhaseTask, run_id
 from tasks.rounds import last_round
 from tasks.sampling import Phase4cSummary
+from tasks.tables import Exact6NameVertices, table_parts, table_tasks
 from tasks.targets import file_target
 
 _SCOPES = set(Scope) - {Scope.CALL, Scope.ENGINE, Scope.WORK, Scope.READING}
@@ -57,27 +62,60 @@ class Report(GraphTask):
                 "--precision needs upward samples. Drop --upward-samples 0, --estimator paper and "
                 "--skip-4ab."
             )
+        if settings.list_triangles not in (None, "all") and not settings.directed:
+            raise InputError(
+                "Only a directed graph has types of triangle. Add --directed, or use "
+                "--list-triangles all."
+            )
         directory.check_usable(absolute(settings.out), values["inputs"])
+        for name in table_tasks(settings):
+            table_directories.check_free(absolute(settings.out), name)
         return {**super().completed(values, settings), "out": absolute(settings.out)}
+
+    @property
+    def reads_blocks(self) -> bool:
+        return bool(table_tasks(self.settings))
 
     @property
     def phases(self) -> list[PhaseTask]:
         """In order of execution. Under `precision`, those of the last round that is known yet."""
-        return last_round(self, self._first_summary).lineage
+        return _leading_to([*self._last_phases, *self._naming_phases])
 
     @property
     def _first_summary(self) -> PhaseTask:
         return self.phase_task(Exact5Summary if self.exact else Phase4cSummary)
 
+    @property
+    def _summary(self) -> PhaseTask:
+        return last_round(self, self._first_summary)
+
+    @property
+    def _table_phases(self) -> list[PhaseTask]:
+        kinds = (kind for kinds in table_tasks(self.settings).values() for kind in kinds)
+        return list(map(self.phase_task, kinds))
+
+    @property
+    def _last_phases(self) -> list[PhaseTask]:
+        return [self._summary, *self._table_phases]
+
+    @property
+    def _naming_phases(self) -> list[PhaseTask]:
+        """x6 after an exact count whose ids are names, which only the finished phase 0 tells."""
+        if not isinstance(self._summary, Exact5Summary):
+            return []
+        cleaned = Manifest.find(self.phase_task(Phase0Clean).path)
+        has_names = cleaned is not None and cleaned.notes["ids"] == "names"
+        return [self.phase_task(Exact6NameVertices)] if has_names else []
+
     def requires(self) -> list[PhaseTask]:
-        """The last phase, and any damaged one that Luigi would miss behind finished ones.
+        """The last phases, and any damaged one that Luigi would miss behind finished ones.
 
         To require them all would bury the dashboard's graph under edges.
         """
-        unfinished = [task for task in self.phases if not task.complete()]
+        last = self._last_phases
+        unfinished = [task for task in _leading_to(last) if not task.complete()]
         reached = {needed for task in unfinished for needed in task.deps()}
-        last = self.phases[-1]
-        return [*(task for task in unfinished if task not in reached and task != last), last]
+        return [*(task for task in unfinished if task not in reached and task not in last), *last]
 
     def output(self) -> Any:
         return file_target(f"{self.out}/summary.json")
@@ -96,10 +134,18 @@ class Report(GraphTask):
 
     def result(self) -> Profile:
         """From the work directory, once the phases are complete."""
-        profile = profile_of(StoredTables([Output.open(self.phases[-1].path)]))
+        profile = profile_of(StoredTables([Output.open(self._summary.path)]))
         parameters = dataclasses.replace(profile.parameters, precision=self.precision)
         profile = dataclasses.replace(profile, parameters=parameters)
         return with_isolated(coherent(profile), self._reading().vertices)
+
+    def tables(self) -> dict[str, TableParts]:
+        """The tables of edges and of triangles that were asked for, in the work directory."""
+        values, tables = EdgeValues.of(self.settings.read_options), {}
+        for name, kinds in table_tasks(self.settings).items():
+            outputs = [Output.open(self.phase_task(kind).path) for kind in kinds]
+            tables[name] = table_parts(name, outputs, values, self._reading().ids)
+        return tables
 
     @contextlib.contextmanager
     def reserved(self) -> Iterator[None]:
@@ -116,26 +162,29 @@ class Report(GraphTask):
                 progress.log.info("Reused phases %s.", finished)
 
     def run(self) -> Iterator[list[PhaseTask]] | None:
-        if self.precision:
-            return self._after_rounds()  # Luigi runs the tasks that a generator yields
+        if self.precision or self._naming_phases:
+            return self._after_further_phases()  # Luigi runs the tasks that a generator yields
         self._write()
         return None
 
-    def _after_rounds(self) -> Iterator[list[PhaseTask]]:
+    def _after_further_phases(self) -> Iterator[list[PhaseTask]]:
         while not all(task.complete() for task in self.phases):
-            yield self.requires()
+            yield [*self.requires(), *self._naming_phases]
         self._write()
 
     def _write(self) -> None:
-        title = "   write the results" + " and report" * self.report
-        with self.workspace.in_use(self.inputs), progress.reporting(self, title) as shown:
+        title = "   write the results and report" if self.report else "   write the results"
+        with (
+            self.workspace.in_use(self.inputs) as staging,
+            progress.reporting(self, title) as shown,
+        ):
             source = self.check_input_unchanged()
             outputs = [Output.open(task.path) for task in self.phases]
             profile, reading = self.result(), self._reading()
             run = self._record(outputs, profile, reading, source)
 
             def add_others(draft: Path) -> None:
-                exports.write(draft, profile, StoredTables(outputs), reading.ids, self.memory)
+                exports.write(draft, profile, StoredTables(outputs), reading.ids)
                 if self.report:
                     from pipeline.report.forms import PlotForms
                     from pipeline.report.page import write_report
@@ -146,9 +195,12 @@ class Report(GraphTask):
                 if self.on_drafted:
                     self.on_drafted(profile, run, draft)
 
+            def copy(copies: Sequence[FileCopy]) -> None:
+                copy_files(copies, engine_for(self.settings, self.work), staging, shown)
+
             if Path(self.out).is_relative_to(self.work):
                 ignoring.unmark(self.work)  # results belong in backups
-            directory.write(self.out, profile, run, add_others)
+            directory.write(self.out, profile, run, add_others, self.tables(), copy)
         if progress.is_watched.get():
             scheduler.Notices().send(lambda: scheduler.close_superseded(self))
 
@@ -184,8 +236,15 @@ class Report(GraphTask):
     @property
     def _settings_key(self) -> str:
         """It does not depend on which stored phases are used, so it outlasts the work directory."""
-        versions = {task.label.number: task.label.version for task in self._first_summary.lineage}
+        phases = _leading_to([self._first_summary, *self._table_phases])
+        versions = {task.label.number: task.label.version for task in phases}
         return digest(self.determinants_of_results(), versions)
+
+
+def _leading_to(last: Sequence[PhaseTask]) -> list[PhaseTask]:
+    """These phases and all that they need, in their order."""
+    phases = {earlier for task in last for earlier in task.lineage}
+    return sorted(phases, key=lambda task: task.label.order)
 
 
 def _warnings(reading: Reading, source: InputIdentity) -> Iterator[str]:

@@ -23,11 +23,13 @@ from wedgeflow.graphs.given import Files, Given
 from wedgeflow.graphs.spark_frames import SparkFrame
 from wedgeflow.result import Result
 
-_MEMORY_FOR_A_STUDIO = 1 << 30  # from here on a run has 100 MB to spare
+_MEMORY_FOR_A_PLOT_PROCESS = 1 << 30  # from here on a run has 100 MB to spare
 
 
 def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings: Any) -> Result:
-    """Measure the triangles and clustering of a graph, taken as simple and undirected.
+    """Measure the triangles and clustering of a graph.
+
+    The graph is taken as simple and undirected, unless `directed=True` or `weight` is given.
 
     `graph` is one of:
 
@@ -81,13 +83,13 @@ def run(given: Given, settings: Settings) -> tuple[Result, RunRecord]:
     def keep(profile: Profile, record: RunRecord, directory: Path | str) -> None:
         told = (*given.warnings, *map(for_the_user, record.warnings))
         record = dataclasses.replace(record, warnings=told)
-        drafted.append((Result.of(profile, directory, given.nodes, record), record))
+        drafted.append((Result.of(profile, directory, given.nodes, record, task.tables()), record))
 
     with given.stored(settings) as paths:
         task = Report.with_settings(settings, inputs=paths, started=started)
         task.on_drafted = keep
         try:
-            with task.reserved(), _studio(settings):
+            with task.reserved(), _plot_process(settings):
                 task.announce_reuse()
                 runner.build(task, settings.scheduler_url)
                 if not drafted:  # an equal run has started at the very same time, and was quicker
@@ -99,8 +101,8 @@ def run(given: Given, settings: Settings) -> tuple[Result, RunRecord]:
             raise InputError(for_the_user(str(error))) from None
 
 
-def _studio(settings: Settings) -> contextlib.AbstractContextManager[None]:
-    if settings.report and settings.memory >= _MEMORY_FOR_A_STUDIO:
+def _plot_process(settings: Settings) -> contextlib.AbstractContextManager[None]:
+    if settings.report and settings.memory >= _MEMORY_FOR_A_PLOT_PROCESS:
         from pipeline.report import plot_process
 
         return plot_process.started()

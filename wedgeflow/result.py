@@ -2,9 +2,9 @@
 
 import contextlib
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self, get_args
 
 import pyarrow as pa
 
@@ -15,42 +15,15 @@ from pipeline.results.bins_table import COUNTS, bin_columns
 from pipeline.results.directory import read_whole
 from pipeline.results.profile import Profile
 from pipeline.results.run_record import RunRecord
-from pipeline.storage import Entry, absolute, store_for
-from pipeline.storage.files import read_bytes
+from pipeline.results.table_directories import TableParts
+from pipeline.storage import absolute
+from wedgeflow import rows
 from wedgeflow.graphs.nodes import Nodes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_VERTEX_COLUMNS = ("vertex", "v0", "v1", "v2")
-_COPIED_BYTES = 16 << 20  # a larger file stays mapped, or where it is
-
-
-@dataclass(frozen=True)
-class _Rows:
-    """A run's Parquet file. The content outlasts the file, unless that is large and on a server."""
-
-    content: pa.Buffer | Entry
-    nodes: Nodes | None
-
-    @staticmethod
-    def at(path: str, nodes: Nodes | None) -> "_Rows | None":
-        store = store_for(path)
-        if not (file := store.stat(path)):
-            return None
-        if file.size <= _COPIED_BYTES:
-            return _Rows(pa.py_buffer(read_bytes(path)), nodes)
-        return _Rows(store.read(path) if store.os_path(path) else file, nodes)
-
-    def read(self) -> pa.Table:
-        from pyarrow import parquet
-
-        if isinstance(content := self.content, Entry):
-            store = store_for(content.path)
-            if store.stat(content.path) != content:
-                raise InputError(f"{content.path}: has been replaced. Load the results again.")
-            content = store.read(content.path)
-        return parquet.ParquetFile(content).read().replace_schema_metadata()
+TableName = Literal["bins", "triangles", "vertices", "edges", "all-triangles"]
 
 
 def _record_in(directory: str) -> RunRecord | None:
@@ -66,7 +39,7 @@ class Result(Profile):
     # These are no figures, so they stay out of `vars`, `asdict` and comparisons.
     __slots__ = ("_reading", "_rows", "_warnings")
     _reading: str
-    _rows: _Rows
+    _rows: dict[str, rows.Rows]
     _warnings: tuple[str, ...]
 
     @classmethod
@@ -82,15 +55,17 @@ class Result(Profile):
         directory: str | Path,
         nodes: Nodes | None = None,
         record: RunRecord | None = None,
+        tables: Mapping[str, TableParts] | None = None,
     ) -> Self:
-        """The profile with its tables, from a directory that no run is writing to."""
+        """The profile with its tables, from a directory that no run is writing to.
+
+        `tables` are further ones, which lie in the work directory.
+        """
         result = cls(**vars(profile))
         if record:
             result._reading, result._warnings = record.reading, tuple(warnings_of(profile, record))
-        path = f"{absolute(os.fspath(directory))}/{result._row_table}.parquet"
-        with contextlib.suppress(OSError, InputError):
-            if rows := _Rows.at(path, nodes):
-                result._rows = rows
+        result._rows = rows.in_directory(absolute(os.fspath(directory)), result._row_table, nodes)
+        result._rows |= rows.in_work_directory(tables or {}, nodes)
         return result
 
     @property
@@ -103,11 +78,12 @@ class Result(Profile):
         """The run's warnings, about the input and about the figures."""
         return getattr(self, "_warnings", ())
 
-    def table(self, name: Literal["bins", "triangles", "vertices"] = "bins") -> pa.Table:
+    def table(self, name: TableName = "bins") -> pa.Table:
         """A flat Arrow table, with vertices under the graph's own ids, names or nodes.
 
         "bins" has a row for each degree bin. A sampled run has "triangles", with a row for each
         closed sample. An exact run has "vertices", with a row for each vertex that has an edge.
+        "edges" needs `edge_counts=True`, and "all-triangles" needs `list_triangles`.
 
         >>> import wedgeflow
         >>> kite = wedgeflow.analyze([(1, 2), (2, 3), (3, 1), (3, 4)], exact=True)
@@ -118,13 +94,9 @@ class Result(Profile):
             columns = bin_columns(self)
             kinds = [(key, pa.int64() if key in COUNTS else pa.float64()) for key in columns]
             return pa.table(columns, pa.schema(kinds))
-        if name != self._row_table or not hasattr(self, "_rows"):
+        if name not in getattr(self, "_rows", {}):
             raise InputError(self._why_absent(name))
-        table = self._rows.read()
-        for i, column in enumerate(table.column_names):
-            if self._rows.nodes and column in _VERTEX_COLUMNS:
-                table = table.set_column(i, column, self._rows.nodes.column(table[column]))
-        return table
+        return self._rows[name].read()
 
     def plot(self, name: str = "clustering", ax: "Axes | None" = None) -> "Axes":
         """Draw one of the report's plots on Matplotlib axes, new ones by default, and give them.
@@ -162,8 +134,12 @@ class Result(Profile):
         return "vertices" if self.parameters.exact else "triangles"
 
     def _why_absent(self, name: str) -> str:
-        if name not in ("triangles", "vertices"):
-            return f"There is no table {name!r}. Choose bins, triangles or vertices."
+        if name not in get_args(TableName):
+            return f"There is no table {name!r}. Choose one of {', '.join(get_args(TableName))}."
+        if name == "edges":
+            return "These results have no table of edges. Run again with edge_counts=True."
+        if name == "all-triangles":
+            return 'These results have no list of triangles. Run again with list_triangles="all".'
         if name == "vertices" and not self.parameters.exact:
             return "Only an exact count has figures for each vertex. Run again with exact=True."
         if name == "triangles" and (self.parameters.exact or self.triangle_statistics is None):

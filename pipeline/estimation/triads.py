@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.native import I64, U8
+from pipeline.settings.tables import TRIANGLE_TYPES as TRIANGLE_TYPES
 
 # The arcs of an edge, seen from its first end.
 FORWARD, BACKWARD, MUTUAL = 1, 2, 3
@@ -22,7 +23,6 @@ CLASSES = (
     *("003", "012", "102", "021D", "021U", "021C", "111D", "111U"),
     *("030T", "030C", "201", "120D", "120U", "120C", "210", "300"),
 )
-TRIANGLE_TYPES = ("030T", "030C", "120D", "120U", "120C", "210", "300")
 # For each kind of wedge, how many of that kind a triangle of each type closes.
 CLOSED_WEDGES = {
     "021D": {"030T": 1, "120D": 1},

@@ -20,6 +20,11 @@ def warnings(profile: Profile, run: RunRecord) -> Iterator[str]:
         yield f"{read.skipped_lines:,} of {total:,} lines were bad, and were skipped."
     if bins := unsampled(profile):
         yield f"{len(bins):,} of the bins got no sample; the totals may be far too low. Raise -k."
+    if profile.weighted and profile.weighted.onnela_is_doubtful:
+        yield (
+            "the weights are so uneven that the sample may have missed a few heavy triangles, and "
+            "Onnela's clustering may then lie above its interval. Use --exact to be sure."
+        )
     asked, reached = profile.parameters.precision, relative_error(profile.triangles)
     if asked and reached > asked:
         found = f"is within ±{reached:.2%}" if reached < 1 else "has only an upper limit"

@@ -10,15 +10,17 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from pipeline.errors import InputError
+from pipeline.results import table_directories
 from pipeline.results.bins_table import bins_csv
 from pipeline.results.files import remove_ours, set_aside_if_foreign
 from pipeline.results.profile import ALWAYS_WRITTEN, SOMETIMES_WRITTEN, Profile
 from pipeline.results.run_record import RunRecord
+from pipeline.results.table_directories import Copier, TableParts
 from pipeline.storage import lease, store_for
 from pipeline.storage.base import draft_of
 from pipeline.storage.files import move_in, read_bytes, write_bytes
@@ -41,7 +43,11 @@ def check_usable(out: str, inputs: Sequence[str]) -> None:
             )
     results = {f"{_real(out)}/{name}" for name in ALWAYS_WRITTEN + SOMETIMES_WRITTEN}
     for source in map(_real, inputs):
-        if source in results or f"{_real(out)}/".startswith(f"{source.rstrip('/')}/"):
+        if (
+            source in results
+            or table_directories.holds(_real(out), source)
+            or f"{_real(out)}/".startswith(f"{source.rstrip('/')}/")
+        ):
             raise InputError(f"{source}: would be mixed up with the results. Choose another --out.")
 
 
@@ -52,8 +58,18 @@ def try_writing(out: str) -> None:
         store_for(out).remove(trial)
 
 
-def write(out: str, profile: Profile, run: RunRecord, add_others: Callable[[Path], None]) -> None:
-    """`add_others` puts the Parquet files and the report into the directory that it is given."""
+def write(
+    out: str,
+    profile: Profile,
+    run: RunRecord,
+    add_others: Callable[[Path], None],
+    tables: Mapping[str, TableParts],
+    copy: Copier,
+) -> None:
+    """`add_others` puts the Parquet files and the report into the directory that it is given.
+
+    The parts of `tables` may be far too large for a draft, so `copy` brings them straight to `out`.
+    """
     if local := store_for(out).os_path(out):
         local.mkdir(parents=True, exist_ok=True)
         _sweep_drafts(local)
@@ -65,7 +81,7 @@ def write(out: str, profile: Profile, run: RunRecord, add_others: Callable[[Path
         ):
             (draft / file).write_text(text, encoding="utf-8")
         with lease.exclusive(f"{out}/{_LOCK}"):
-            _move(draft, out)
+            _move(draft, out, tables, copy)
 
 
 def read_whole(out: str, read: Callable[[], Value]) -> Value:
@@ -107,7 +123,7 @@ def _real(path: str) -> str:
     return os.path.realpath(path) if store_for(path).os_path(path) else path
 
 
-def _move(draft: Path, out: str) -> None:
+def _move(draft: Path, out: str, tables: Mapping[str, TableParts], copy: Copier) -> None:
     others = [p for p in draft.rglob("*") if p.is_file() and p.name not in ALWAYS_WRITTEN]
     drafts = (*others, *(draft / file for file in ALWAYS_WRITTEN))
     finals = {f"{out}/{path.relative_to(draft)}": path for path in drafts}
@@ -115,6 +131,7 @@ def _move(draft: Path, out: str) -> None:
         set_aside_if_foreign(final)
     store_for(out).remove(f"{out}/run.json")  # it must not vouch for a mixed set
     remove_ours(out, kept=finals)
+    table_directories.replace(out, tables, copy)
     for final, path in finals.items():
         move_in(path, final)
 

@@ -11,62 +11,68 @@ from pyarrow import parquet
 from pipeline import records
 from pipeline.estimation.triads import TRIANGLE_TYPES
 from pipeline.native import F64, I64
-from pipeline.native.id_table import IdTable
+from pipeline.native.id_table import IdTable, RowFinder
 from pipeline.phases.base import Inputs
 from pipeline.phases.edge_values import EdgeValues
-from pipeline.phases.exact.x4_count import VERTEX, VERTICES
+from pipeline.phases.exact.x4_count import VERTICES
 from pipeline.phases.exact.x4_count_values import COEFFICIENTS, vertex_fields
+from pipeline.phases.exact.x6_name_vertices import NAMED_VERTICES
 from pipeline.phases.p0_clean import NAMES
 from pipeline.phases.p3c_gather_sides import corners_of
 from pipeline.phases.p4c_summary import TRIANGLES, triangle_layout
+from pipeline.phases.tables import originals
 from pipeline.readers.pairs import NAMES as NAME
-from pipeline.readers.parsing.id_columns import as_texts
+from pipeline.readers.plans import IdKind
 from pipeline.records import Batch
-from pipeline.results.files import FORMAT_KEY
-from pipeline.results.profile import Profile
+from pipeline.results.profile import TABLE_METADATA, Profile
 
-_METADATA = {FORMAT_KEY: "1"}
-_ID_TYPES = {"signed": pa.int64(), "unsigned": pa.uint64(), "names": pa.large_string()}
-_ROW_BYTES = 512  # for each vertex of a chunk, with its name; two chunks are held
 _GROUP_ROWS = 1 << 18
 
 
-def write(directory: Path, profile: Profile, inputs: Inputs, ids: str, memory: int) -> None:
+def write(directory: Path, profile: Profile, inputs: Inputs, ids: IdKind) -> None:
     """The file that goes with this kind of run, if there is one."""
     values = EdgeValues(profile.directed is not None, profile.weighted is not None)
     if profile.parameters.exact:
-        _write_vertices(directory / "vertices.parquet", inputs, values, ids, memory)
+        _write_vertices(directory / "vertices.parquet", inputs, values, ids)
     elif profile.triangle_statistics is not None:
         _write_triangles(directory / "triangles.parquet", inputs, values, ids)
 
 
-def _write_triangles(path: Path, inputs: Inputs, values: EdgeValues, ids: str) -> None:
+def _write_triangles(path: Path, inputs: Inputs, values: EdgeValues, ids: IdKind) -> None:
     """The closed samples: their corners, the degrees of those, and what each row stands for."""
     sample = inputs.whole(TRIANGLES, triangle_layout(values))
     rows, columns = sample.num_rows, dict(zip(sample.schema.names, sample.columns, strict=True))
-    labels = _labels(np.concatenate(corners_of(sample)), inputs, ids)
+    corners = _originals(np.concatenate(corners_of(sample)), inputs, ids)
     for i, name in enumerate(("v0", "v1", "v2")):
-        columns[name] = labels.slice(i * rows, rows)
+        columns[name] = corners.slice(i * rows, rows)
     if values.directed:
-        columns["type"] = as_texts(TRIANGLE_TYPES).cast(pa.string()).take(columns["type"])
-    table = pa.Table.from_arrays(list(columns.values()), list(columns), metadata=_METADATA)
+        columns["type"] = records.words_at(TRIANGLE_TYPES, records.column(sample, "type"))
+    table = pa.Table.from_arrays(list(columns.values()), list(columns), metadata=TABLE_METADATA)
     parquet.write_table(table, path, use_dictionary=["type"] if values.directed else False)
 
 
-def _write_vertices(path: Path, inputs: Inputs, values: EdgeValues, ids: str, memory: int) -> None:
+def _write_vertices(path: Path, inputs: Inputs, values: EdgeValues, ids: IdKind) -> None:
     """Each vertex's degree, triangles and local coefficients, which are null for degree 1."""
     further = vertex_fields(values)
-    fields = {"vertex": _ID_TYPES[ids], "degree": records.INTEGER, "triangles": records.INTEGER}
-    layout = pa.schema({**fields, "clustering": records.FLOAT, **further}, _METADATA)
-    rows = memory // _ROW_BYTES if ids == "names" else _GROUP_ROWS
+    fields = {
+        "vertex": originals.TYPES[ids],
+        "degree": records.INTEGER,
+        "triangles": records.INTEGER,
+    }
+    layout = pa.schema({**fields, "clustering": records.FLOAT, **further}, TABLE_METADATA)
+    vertices = inputs.batches(NAMED_VERTICES if ids == "names" else VERTICES)
     with (
         parquet.ParquetWriter(path, layout, use_dictionary=False) as writer,
         ThreadPoolExecutor(1) as encoder,  # works while the next chunk is made
     ):
         written = encoder.submit(int)
-        for chunk in _chunks(inputs.batches(VERTICES), rows):
-            v, d, triangles = (records.column(chunk, name) for name in VERTEX.names)
-            columns = [_labels(v, inputs, ids), chunk.column("d"), chunk.column("triangles")]
+        for chunk in _chunks(vertices, _GROUP_ROWS):
+            d, triangles = records.column(chunk, "d"), records.column(chunk, "triangles")
+            columns = [
+                chunk.column("v").view(layout[0].type),
+                chunk.column("d"),
+                chunk.column("triangles"),
+            ]
             columns.append(_coefficients(triangles / np.maximum(1, 0.5 * d * (d - 1)), d))
             for name in further:
                 if name in COEFFICIENTS:
@@ -85,7 +91,7 @@ def _coefficients(values: F64, degrees: I64) -> pa.Array:
 
 
 def _chunks(batches: Iterator[Batch], rows: int) -> Iterator[Batch]:
-    """About so many records at a time. Each chunk costs a pass over all the names, if any."""
+    """About so many records at a time."""
     for batch in batches:
         chunk, size = [batch], batch.num_rows
         while size < rows and (more := next(batches, None)) is not None:
@@ -94,9 +100,9 @@ def _chunks(batches: Iterator[Batch], rows: int) -> Iterator[Batch]:
         yield records.concatenate(chunk, batch.schema)
 
 
-def _labels(vertices: I64, inputs: Inputs, ids: str) -> pa.Array:
+def _originals(vertices: I64, inputs: Inputs, ids: IdKind) -> pa.Array:
     if ids != "names":
-        return records.array(vertices).view(_ID_TYPES[ids])
+        return records.array(vertices).view(originals.TYPES[ids])
     wanted = IdTable.of(vertices)
     found = records.concatenate(
         (
@@ -105,5 +111,5 @@ def _labels(vertices: I64, inputs: Inputs, ids: str) -> pa.Array:
         ),
         NAME,
     )
-    rows = IdTable.of(records.column(found, "id"), np.arange(1, found.num_rows + 1))
-    return found.column("name").take(records.array(rows.get(vertices) - 1))
+    rows = RowFinder(records.column(found, "id")).places_of(vertices)
+    return found.column("name").take(records.array(rows))

@@ -10,13 +10,12 @@ from collections.abc import Collection, Iterable
 from pyarrow import ArrowException, parquet
 
 from pipeline.errors import InputError
-from pipeline.results.profile import PLOT_DIRECTORY, SOMETIMES_WRITTEN, Profile
+from pipeline.results.profile import FORMAT_KEY, PLOT_DIRECTORY, SOMETIMES_WRITTEN, Profile
 from pipeline.storage import store_for
 
 PLOTS = ("degree-distribution", "clustering", "triangle-share", "triangle-degrees")
 DIRECTED_PLOTS = ("triads", "in-out-degrees")
 SIGNATURE = "Made by wedgeflow"  # in the metadata of every page and plot
-FORMAT_KEY = "wedgeflow.format"  # in that of every Parquet file
 _OPENING = re.compile(rb'bin,min_degree,max_degree,|{\s*"format": \d+,\s*"(parameters|name)"')
 _SIGNED_BYTES = 64 << 20  # a PDF has its metadata at the end
 

@@ -16,6 +16,9 @@ PAGE, PLOT_DIRECTORY = "report.html", "figures"
 # Every results directory has these, written in this order: run.json marks the set as whole.
 ALWAYS_WRITTEN = ("bins.csv", "summary.json", "run.json")
 SOMETIMES_WRITTEN = ("triangles.parquet", "vertices.parquet", PAGE, PLOT_DIRECTORY)
+# Directories of Parquet parts, which are ours only if they hold the marker.
+EDGE_TABLE, TRIANGLE_TABLE = TABLE_DIRECTORIES = ("edges", "all-triangles")
+TABLE_MARKER = "_wedgeflow.json"
 
 
 @dataclass(frozen=True)

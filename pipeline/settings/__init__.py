@@ -11,6 +11,7 @@ from pipeline.settings.declaration import Declaration, Scope, setting
 from pipeline.settings.method import MethodOptions
 from pipeline.settings.reading import TEXT_FORMATS, ReadOptions
 from pipeline.settings.running import EngineOptions
+from pipeline.settings.tables import TableOptions
 from pipeline.settings.values import checked, flag, one_of, switch, text
 
 SECTION = "wedgeflow"  # of luigi.cfg
@@ -55,7 +56,7 @@ class OutputOptions:
 
 
 @dataclass(frozen=True)
-class Settings(EngineOptions, ReadOptions, MethodOptions, OutputOptions):
+class Settings(EngineOptions, ReadOptions, TableOptions, MethodOptions, OutputOptions):
     """Named as the flags of `wedgeflow run` are."""
 
     @staticmethod
@@ -70,7 +71,10 @@ class Settings(EngineOptions, ReadOptions, MethodOptions, OutputOptions):
             for winner, loser in ((one, other), (other, one)):
                 if chosen.get(winner, False) is not False:
                     fallback.pop(loser, None)
-        return Settings(**{**fallback, **chosen})
+        settings = Settings(**{**fallback, **chosen})
+        if settings.edge_counts or settings.list_triangles:
+            return dataclasses.replace(settings, exact=True)
+        return settings
 
     @property
     def read_options(self) -> ReadOptions:

@@ -20,6 +20,7 @@ class Scope(enum.Enum):
     CLOSURE = enum.auto()
     ESTIMATES = enum.auto()
     INTERVALS = enum.auto()
+    LIST = enum.auto()  # which triangles are listed
     RESULTS = enum.auto()
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from pipeline.errors import InputError
 
 
-class _Unsuitable(ValueError):
+class Unsuitable(ValueError):
     """Says what a value has to be."""
 
 
@@ -30,7 +30,7 @@ def whole(least: int, most: int) -> Parser:
         if isinstance(value, numbers.Integral) and not isinstance(value, bool):  # noqa: SIM102
             if least <= int(value) <= most:
                 return int(value)
-        raise _Unsuitable(f"a whole number from {least:,} to {most:,}")
+        raise Unsuitable(f"a whole number from {least:,} to {most:,}")
 
     return parse
 
@@ -42,7 +42,7 @@ def number(wanted: str, suits: Callable[[float], bool]) -> Parser:
                 return float(value)
         except (TypeError, ValueError, OverflowError):
             pass
-        raise _Unsuitable(wanted)
+        raise Unsuitable(wanted)
 
     return parse
 
@@ -50,7 +50,7 @@ def number(wanted: str, suits: Callable[[float], bool]) -> Parser:
 def one_of(choices: tuple[str, ...]) -> Parser:
     def parse(value: Any) -> str:
         if value not in choices:
-            raise _Unsuitable("one of " + ", ".join(choices))
+            raise Unsuitable("one of " + ", ".join(choices))
         return str(value)
 
     return parse
@@ -58,19 +58,19 @@ def one_of(choices: tuple[str, ...]) -> Parser:
 
 def switch(value: Any) -> bool:
     if (word := str(value).lower()) not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
-        raise _Unsuitable("true or false")
+        raise Unsuitable("true or false")
     return word in ("true", "yes", "on", "1")
 
 
 def text(value: Any) -> str:
     if not isinstance(value, str | os.PathLike) or not (found := os.fspath(value)) or "\0" in found:
-        raise _Unsuitable("a text that is not empty")
+        raise Unsuitable("a text that is not empty")
     return str(found)
 
 
 def web_address(value: Any) -> str:
     if not re.match(r"(?i)(https?|http\+unix)://.", str(value)):
-        raise _Unsuitable("an http:// or https:// URL, such as http://127.0.0.1:8082")
+        raise Unsuitable("an http:// or https:// URL, such as http://127.0.0.1:8082")
     return text(value)
 
 
@@ -79,7 +79,7 @@ def pair(value: Any) -> str:
     if isinstance(value, list | tuple):
         value = ",".join(map(str, value))
     if not isinstance(value, str) or value.count(",") != 1:
-        raise _Unsuitable("two names or positions from 1, such as 1,2")
+        raise Unsuitable("two names or positions from 1, such as 1,2")
     return value
 
 
@@ -88,7 +88,7 @@ def column(value: Any) -> str:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         value = str(value)
     if not isinstance(value, str) or not value.strip():
-        raise _Unsuitable("a name, or a position from 1")
+        raise Unsuitable("a name, or a position from 1")
     return value
 
 
@@ -98,7 +98,7 @@ def size(value: Any) -> int:
         count = int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " "))
         if 1 << 20 <= count < 1 << 50:
             return count
-    raise _Unsuitable("a size of at least 1M, such as 512M or 2G")
+    raise Unsuitable("a size of at least 1M, such as 512M or 2G")
 
 
 def properties(value: Any) -> tuple[str, ...]:
@@ -110,7 +110,7 @@ def properties(value: Any) -> tuple[str, ...]:
         pairs = tuple(str(item).strip() for item in items if str(item).strip())
         if all(re.fullmatch(r"[^=\s]+=.*", pair) for pair in pairs):
             return pairs
-    raise _Unsuitable("of the form KEY=VALUE")
+    raise Unsuitable("of the form KEY=VALUE")
 
 
 def flag(name: str) -> str:
@@ -121,7 +121,7 @@ def checked(name: str, parse: Parser, value: Any, place: str = "") -> Any:
     """The parsed value, or a one-line error that names the setting."""
     try:
         return parse(value)
-    except _Unsuitable as wanted:
+    except Unsuitable as wanted:
         raise InputError(
             f"{place}{name if place else flag(name)} must be {wanted}, not {value!r}."
         ) from None

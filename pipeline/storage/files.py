@@ -5,10 +5,20 @@ import io
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.storage import store_for
 from pipeline.storage.base import draft_of, side_by_side
+
+
+@dataclass(frozen=True)
+class FileCopy:
+    """A file that is to be copied, perhaps to another store."""
+
+    source: str
+    target: str
+    size: int
 
 
 def read_bytes(path: str) -> bytes:

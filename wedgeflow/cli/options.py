@@ -13,7 +13,7 @@ Decorator = Callable[[Any], Any]
 
 _ACCURACY, _RUNNING, _SKIPS = "Accuracy", "Where it runs", "Skipping steps (rarely needed)"
 _HEADINGS = {
-    **dict.fromkeys((Scope.RESULTS, Scope.WORK), "Output"),
+    **dict.fromkeys((Scope.RESULTS, Scope.LIST, Scope.WORK), "Output"),
     **dict.fromkeys((Scope.SAMPLES, Scope.INTERVALS, Scope.ESTIMATES), _ACCURACY),
     Scope.BINS: "Degree bins",
     Scope.READING: "Reading the input (recognised unless given)",

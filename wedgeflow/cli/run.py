@@ -11,6 +11,7 @@ from wedgeflow.cli.options import GroupedCommand, flags_for, show_bars_on_a_term
 _EXAMPLES = """\
 wedgeflow run edges.csv.gz -o results
 wedgeflow run edges.csv.gz --precision 0.001
+wedgeflow run payments.csv --directed --weight amount --list-triangles cycles
 wedgeflow run 'orders/*.parquet' --columns buyer,seller --exact
 wedgeflow run s3://graphs/follows --engine spark --work s3://graphs/work"""
 
@@ -33,6 +34,7 @@ def command(inputs: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     settings = configuration.resolve(flags)  # first, for importing Luigi trips over a bad luigi.cfg
 
     from pipeline.report import advice
+    from pipeline.report.reading import what_was_read
     from pipeline.report.table import terminal_table
     from pipeline.report.warnings import warnings
     from tasks.progress import log
@@ -41,12 +43,7 @@ def command(inputs: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 
     show_bars_on_a_terminal()
     profile, run = api.run(Files(inputs), settings)
-    read = profile.input
-    log.info(
-        "Read as %s: %s records; dropped %s self loops and %s repeats.",
-        run.reading,
-        *(f"{count:,}" for count in (read.records, read.self_loops, read.duplicates)),
-    )
+    log.info("Read as %s: %s.", run.reading, what_was_read(profile))
     log.info("Results are in %s", settings.out)
     click.echo(profile.to_json() if as_json else f"\n{terminal_table(profile)}\n", nl=False)
     for warning in warnings(profile, run):

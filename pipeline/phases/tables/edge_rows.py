@@ -7,7 +7,6 @@ from pipeline.native import F64, I64
 from pipeline.phases.tables import originals
 from pipeline.readers.plans import IdKind
 from pipeline.records import Batch
-from pipeline.results.profile import TABLE_METADATA
 
 EDGES = "edges"
 
@@ -17,7 +16,7 @@ def layout(ids: IdKind, weighted: bool) -> pa.Schema:
     fields |= {"triangles": records.INTEGER, "jaccard": records.FLOAT}
     if weighted:
         fields["weight"] = records.FLOAT
-    return pa.schema(fields, TABLE_METADATA)
+    return originals.table_layout(fields)
 
 
 def batch(

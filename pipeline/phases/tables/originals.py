@@ -1,5 +1,6 @@
 """The ids or names that vertices have in the input, as the phases y1 and y2 store them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +13,16 @@ from pipeline.phases.base import Inputs
 from pipeline.phases.exact import ranks
 from pipeline.phases.exact.blocks import Rows
 from pipeline.readers.plans import IdKind
+from pipeline.results.profile import TABLE_METADATA
 
 TYPES = {"signed": pa.int64(), "unsigned": pa.uint64(), "names": pa.large_string()}
 NAME_COLUMN = pa.schema({"name": TYPES["names"]})
+
+
+def table_layout(fields: Mapping[str, pa.DataType]) -> pa.Schema:
+    """That of a table for users. Parquet is written sooner if no column can be null."""
+    required = [pa.field(name, kind, nullable=False) for name, kind in fields.items()]
+    return pa.schema(required, TABLE_METADATA)
 
 
 def names_table(colour: int) -> str:

@@ -29,7 +29,6 @@ from pipeline.phases.tables import originals
 from pipeline.phases.tables.originals import BlockOriginals
 from pipeline.readers.plans import IdKind
 from pipeline.records import Batch
-from pipeline.results.profile import TABLE_METADATA
 
 LABEL = Label("y6", "list the triangles", order=66, version=1)
 
@@ -49,7 +48,7 @@ class Corners(NamedTuple):
 
 def layout(ids: IdKind, directed: bool) -> pa.Schema:
     fields = dict.fromkeys(("v0", "v1", "v2"), originals.TYPES[ids])
-    return pa.schema(fields | {"type": pa.string()} if directed else fields, TABLE_METADATA)
+    return originals.table_layout(fields | {"type": pa.string()} if directed else fields)
 
 
 @dataclass(frozen=True)

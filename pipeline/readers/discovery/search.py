@@ -6,7 +6,12 @@ from collections.abc import Iterator
 
 from pipeline.errors import InputError, MissingInput
 from pipeline.readers.discovery.directories import Directories, is_hidden
-from pipeline.results.profile import ALWAYS_WRITTEN, SOMETIMES_WRITTEN
+from pipeline.results.profile import (
+    ALWAYS_WRITTEN,
+    SOMETIMES_WRITTEN,
+    TABLE_DIRECTORIES,
+    TABLE_MARKER,
+)
 from pipeline.storage import Entry, absolute, store_for
 from pipeline.storage.files import parent_of
 
@@ -102,4 +107,11 @@ class Search:
         children = self._directories.children(directory.path)
         if not {child.name for child in children}.issuperset(ALWAYS_WRITTEN):
             return children
-        return [child for child in children if child.name not in ALWAYS_WRITTEN + SOMETIMES_WRITTEN]
+        return [child for child in children if not _is_a_result(child)]
+
+
+def _is_a_result(entry: Entry) -> bool:
+    """For an entry of a results directory."""
+    if entry.name in TABLE_DIRECTORIES:
+        return store_for(entry.path).stat(f"{entry.path}/{TABLE_MARKER}") is not None
+    return entry.name in ALWAYS_WRITTEN + SOMETIMES_WRITTEN

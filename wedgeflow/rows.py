@@ -1,0 +1,77 @@
+"""The Parquet files behind a result's tables, held so that they outlast the run's directory."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from pipeline.errors import InputError
+from pipeline.results import table_directories
+from pipeline.results.profile import TABLE_DIRECTORIES
+from pipeline.results.table_directories import TableParts
+from pipeline.storage import Entry, store_for
+from pipeline.storage.files import read_bytes
+from wedgeflow.graphs.nodes import Nodes
+
+_VERTEX_COLUMNS = ("vertex", "v", "w", "v0", "v1", "v2")
+_COPIED_BYTES = 16 << 20  # a larger table stays mapped, or where it is
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One table. Its content outlasts its files, unless they are large and on a server."""
+
+    contents: tuple[pa.Buffer | Entry, ...]
+    nodes: Nodes | None
+
+    @staticmethod
+    def of(files: Sequence[Entry], nodes: Nodes | None) -> "Rows":
+        is_small = sum(file.size for file in files) <= _COPIED_BYTES
+        return Rows(tuple(_held(file, is_small) for file in files), nodes)
+
+    def read(self) -> pa.Table:
+        from pyarrow import parquet
+
+        pieces = [parquet.ParquetFile(_loaded(content)).read() for content in self.contents]
+        table = pa.concat_tables(pieces).replace_schema_metadata()
+        for i, column in enumerate(table.column_names):
+            if self.nodes and column in _VERTEX_COLUMNS:
+                table = table.set_column(i, column, self.nodes.column(table[column]))
+        return table
+
+
+def in_directory(directory: str, single_file: str, nodes: Nodes | None) -> dict[str, Rows]:
+    """The tables that a results directory has, by name. `single_file` names the one of a file."""
+    found = {}
+    with contextlib.suppress(OSError, InputError):
+        if file := store_for(directory).stat(f"{directory}/{single_file}.parquet"):
+            found[single_file] = Rows.of([file], nodes)
+        for name in TABLE_DIRECTORIES:
+            if parts := table_directories.parts_in(f"{directory}/{name}"):
+                found[name] = Rows.of(parts, nodes)
+    return found
+
+
+def in_work_directory(tables: Mapping[str, TableParts], nodes: Nodes | None) -> dict[str, Rows]:
+    """A run's own tables, from where no other run replaces them."""
+    return {
+        name: Rows.of(table.parts, nodes) if table.parts else Rows((table.without_rows(),), nodes)
+        for name, table in tables.items()
+    }
+
+
+def _held(file: Entry, is_small: bool) -> pa.Buffer | Entry:
+    store = store_for(file.path)
+    if is_small:
+        return pa.py_buffer(read_bytes(file.path))
+    return store.read(file.path) if store.os_path(file.path) else store.stat(file.path) or file
+
+
+def _loaded(content: pa.Buffer | Entry) -> pa.Buffer:
+    if not isinstance(content, Entry):
+        return content
+    store = store_for(content.path)
+    if store.stat(content.path) != content:
+        raise InputError(f"{content.path}: has been replaced. Load the results again.")
+    return store.read(content.path)
