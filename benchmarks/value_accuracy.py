@@ -56,19 +56,17 @@ def _by_neighbourhood(random: np.random.Generator, v: I64, w: I64) -> F64:
 class _Case:
     graph: str
     directed: bool
-    weights_name: str = ""
-    weights: Weights | None = None
+    weights_name: str
+    weights: Weights
 
 
 _CASES = (
-    _Case("cnr-2000.graph", True),
-    _Case("wiki-Vote.txt", True),
+    _Case("cnr-2000.graph", True, "Pareto, α = 1", _pareto),
+    _Case("cnr-2000.graph", False, "Pareto for each 8 pages", _by_neighbourhood),
     _Case("wiki-Vote.txt", True, "ratings, a tenth negative", _ratings),
     _Case("ca-AstroPh.txt.gz", False, "lognormal, σ = 2", _lognormal),
     _Case("ca-AstroPh.txt.gz", False, "twelve decades", _twelve_decades),
     _Case("ca-AstroPh.txt.gz", False, "Pareto for each vertex", _by_vertex),
-    _Case("cnr-2000.graph", False, "Pareto, α = 1", _pareto),
-    _Case("cnr-2000.graph", False, "Pareto for each 8 pages", _by_neighbourhood),
 )
 
 
@@ -84,10 +82,8 @@ def _measured(case: _Case) -> dict[str, Any]:
     """Onnela's coefficient counts as held in a run that warns about it."""
     warnings.simplefilter("ignore", WedgeflowWarning)
     with scratch(1) as directory:
-        graph, settings = graphs.PUBLIC / case.graph, dict[str, Any](directed=case.directed)
-        if case.weights:
-            graph = _with_weights(graph, case.weights, directory)
-            settings["weight"] = "weight"
+        graph = _with_weights(graphs.PUBLIC / case.graph, case.weights, directory)
+        settings: dict[str, Any] = {"directed": case.directed, "weight": "weight"}
         settings |= {"work": directory / "work", "workers": 1}
         truths, results = _figures(analyze(graph, exact=True, **settings)), []
         for seed in SEEDS:

@@ -25,6 +25,7 @@ from pipeline.phases.exact.ranks import ColourSizes
 from pipeline.readers.discovery.files import properties_of
 from pipeline.readers.discovery.identity import READING_RULES, RULES_NOTE, InputIdentity
 from pipeline.readers.discovery.lakes import partition_directories
+from pipeline.readers.plans import DIRECTION_IS_IGNORED
 from pipeline.results.history import Night
 from pipeline.results.run_record import RunRecord
 from pipeline.settings import DECLARATIONS, Settings
@@ -129,6 +130,7 @@ class TodaysReading:
     left_out: Sequence[str]  # the names of files, and of members of archives
     vertices: int | None
     warnings: Sequence[str]
+    is_directed: bool
 
     @staticmethod
     def of(identity: InputIdentity) -> "TodaysReading | None":
@@ -149,6 +151,7 @@ class TodaysReading:
             left_out=[posixpath.basename(path) for path in left_out],
             vertices=plan.vertices,
             warnings=plan.all_warnings,
+            is_directed=DIRECTION_IS_IGNORED in plan.notes,
         )
 
     def agrees_with(self, description: str) -> bool:
@@ -212,7 +215,10 @@ class OldPhases:
         """The notes of phase 0, with today's warnings and with all that an old one lacks."""
         if _is_todays(notes) or not (today := self._todays_reading):
             return notes
-        return {"vertices": today.vertices} | notes | {"warnings": today.warnings}
+        renewed = {"vertices": today.vertices} | notes | {"warnings": today.warnings}
+        if today.is_directed:
+            renewed["description"] += f"; {DIRECTION_IS_IGNORED}"
+        return renewed
 
     def _agrees(self, manifest: Manifest) -> bool:
         today = self._todays_reading

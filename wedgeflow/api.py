@@ -51,7 +51,7 @@ def analyze(graph: Any, *, out: str | os.PathLike[str] | None = None, **settings
     """
     chosen = configuration.resolve({**settings, "out": out})
     with _plain_errors(), tempfile.TemporaryDirectory(prefix="wedgeflow-") as scratch:
-        given = graphs.understood(graph)
+        given = graphs.understood(graph, chosen)
         if out is None:
             chosen = dataclasses.replace(chosen, out=f"{scratch}/out", report=False)
         if isinstance(given, SparkFrame) and settings.get("engine") is None:

@@ -33,6 +33,7 @@ from pipeline.records import Batch
 from pipeline.settings.reading import ReadOptions
 
 _UNMIRRORED = "_unmirrored"  # a counter of the entries that differ from their mirror images
+_UNDIRECTED = "_undirected"  # a counter of the batches whose records stand for both arcs
 _ROUNDING = 1e-12  # by which the two halves of a computed symmetric matrix may differ
 _NO_WEIGHTS: F64 = np.empty(0)
 
@@ -91,6 +92,7 @@ class CleanAndMerge(Clean):
                 batch = records.batch(self._record_layout(table), *columns)
                 yield _records_table(table, direction), batch
         if self.values.directed:
+            counters[_UNDIRECTED] += pairs.is_undirected
             arcs_each = 2 if pairs.is_undirected else 1
             counters[edge_values.ARC_RECORDS] += arcs_each * (len(pairs.v) - loops)
 
@@ -182,6 +184,8 @@ class CleanAndMerge(Clean):
 
     def conclude(self, counters: Counter[str]) -> dict[str, Any]:
         notes = super().conclude(counters)
+        if counters[_UNDIRECTED]:
+            notes["description"] += "; an edge that is declared undirected is a mutual pair"
         if self._sums_a_matrix and self.may_be_symmetric:
             notes["description"] += "; symmetric, so each pair's weight counts once"
         elif self._sums_a_matrix:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from pipeline.errors import InputError
-from pipeline.readers.guessing.tables import Choice, Table
+from pipeline.readers.guessing.tables import Choice, Table, partitions_of
+from pipeline.settings.reading import ReadOptions
 
 
 def wanted_names(option: str | None) -> set[str]:
@@ -31,19 +32,68 @@ def asked_for(option: str, names: Sequence[str], table: Table) -> tuple[Choice, 
     return choice, []
 
 
+def weight_asked_for(
+    options: ReadOptions, names: Sequence[str], table: Table
+) -> tuple[int | None, list[str]]:
+    """The column of --weight, and a warning if its position is also the name of another."""
+    if options.weight is None:
+        return None, []
+    wanted, width = options.weight.strip(), table.width + len(partitions_of(table.source))
+    has_labels = wanted == "0" or bool(options.columns and _is_name(wanted, options.columns))
+    if wanted.isdecimal() and not (has_labels and wanted in names):
+        if 0 < int(wanted) <= width:
+            return int(wanted) - 1, _doubts_of_position(wanted, names, table, options)
+    elif (named := _named(wanted, names)) is not None:
+        return named, []
+    elif wanted.casefold() == "weight" and (table.pair or (width == 3 and not names)) and width > 2:
+        return 2, []  # it is the only value that an edge has, or the one that KONECT calls so
+    if table.has_loose_fields:
+        return None, []  # the format looks for it in the later rows
+    remedy = "Give --weight a name, or a position counted from 1."
+    if width < 3:
+        remedy = "Leave out --weight."
+    raise InputError(
+        f"{table.source.name}: has no column {wanted!r}; {_known(names, width)}. {remedy}"
+    )
+
+
+def _doubts_of_position(
+    wanted: str, names: Sequence[str], table: Table, options: ReadOptions
+) -> list[str]:
+    """pandas labels the columns 0, 1, 2, so its column 2 is the third."""
+    if wanted not in names or (labelled := names.index(wanted) + 1) == int(wanted):
+        return []
+    doubt = (
+        f"{table.source.name}: --weight {wanted} counts positions from 1. For the column labelled "
+        f"{wanted}, give --weight {labelled}"
+    )
+    if int(wanted) <= 2 and not options.columns:
+        raise InputError(f"{doubt}; else choose the ends of the edges with --columns.")
+    return [f"{doubt}."]
+
+
 def column_of(wanted: str, is_name: bool, names: Sequence[str], table: Table) -> int:
     """One column, counted from 0."""
     if not is_name:
         return int(wanted) - 1
-    matches = [i for i, name in enumerate(names) if name == wanted]
-    matches += [i for i, name in enumerate(names) if name.casefold() == wanted.casefold()]
-    if not matches:
-        known = f"its columns are {', '.join(names[:12])}" if names else "it has no header"
+    if (named := _named(wanted, names)) is None:
         raise InputError(
-            f"{table.source.name}: has no column {wanted!r}; {known}. "
+            f"{table.source.name}: has no column {wanted!r}; {_known(names, table.width)}. "
             "Give --columns two names, or two positions counted from 1."
         )
-    return matches[0]
+    return named
+
+
+def _named(wanted: str, names: Sequence[str]) -> int | None:
+    matches = [i for i, name in enumerate(names) if name == wanted]
+    matches += [i for i, name in enumerate(names) if name.casefold() == wanted.casefold()]
+    return matches[0] if matches else None
+
+
+def _known(names: Sequence[str], width: int) -> str:
+    if names:
+        return f"its columns are {', '.join(names[:12])}"
+    return f"it has no header, and {width} columns"
 
 
 def _is_name(part: str, option: str) -> bool:

@@ -12,7 +12,7 @@ from pipeline.readers.guessing import leaving_out
 from pipeline.readers.guessing.choosing import choose
 from pipeline.readers.guessing.similar_files import AlikeFiles
 from pipeline.readers.guessing.tables import Draft, Table, partitions_of
-from pipeline.readers.plans import FilePlan, Plan
+from pipeline.readers.plans import DIRECTION_IS_IGNORED, FilePlan, Plan
 from pipeline.readers.streams.source import Source, member_of
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry
@@ -47,11 +47,14 @@ def plan_files(files: Sequence[Entry], options: ReadOptions, split_bytes: int) -
     _check_ids_alike([plan for plan in ordered if plan.ids])
     ordered = sides.kept_apart(ordered, options.bipartite)
     _check_columns_alike([plan for plan in ordered if plan.ids], options)
+    notes = [leaving_out.note(left_out)] if left_out else []
+    if not options.directed and any(plan.is_directed for plan in ordered):
+        notes.append(DIRECTION_IS_IGNORED)
     return Plan(
         splits=tuple(split for plan in ordered for split in plan.splits),
         estimated_records=sum(plan.estimated_records for plan in ordered),
         files=tuple(ordered),
-        notes=(leaving_out.note(left_out),) if left_out else (),
+        notes=tuple(notes),
         warnings=tuple(warnings),
     )
 

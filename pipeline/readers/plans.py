@@ -9,6 +9,7 @@ from pipeline.readers.pairs import Pairs
 from pipeline.readers.streams.source import Source
 
 IdKind = Literal["signed", "unsigned", "names"]
+DIRECTION_IS_IGNORED = "declared directed, but read as undirected (see --directed)"
 
 
 class Split(Protocol):

@@ -6,13 +6,18 @@ from pipeline.results.profile import Profile
 def what_was_read(profile: Profile) -> str:
     """The end of the "Read as" line. Under --directed, a repeat is a record of the same arc."""
     read, weighted = profile.input, profile.weighted
-    repeats = profile.directed.repeated_arcs if profile.directed else read.duplicates
-    repeated = f"{repeats:,} repeated arcs" if profile.directed else f"{repeats:,} repeats"
-    records, loops = f"{read.records:,} records", f"{read.self_loops:,} self loops"
+    if profile.directed:
+        repeats, unit = _some(profile.directed.repeated_arcs, "repeated arc"), "arc"
+    else:
+        repeats, unit = _some(read.duplicates, "repeat"), "edge"
+    records, loops = _some(read.records, "record"), _some(read.self_loops, "self loop")
     if not weighted:
-        return f"{records}; dropped {loops} and {repeated}"
-    unit = "arcs" if profile.directed else "edges"
-    dropped = [loops, f"{weighted.zero_weights:,} {unit} of weight 0"]
+        return f"{records}; dropped {loops} and {repeats}"
+    dropped = [loops, f"{_some(weighted.zero_weights, unit)} of weight 0"]
     if weighted.below_min_weight:
-        dropped.append(f"{weighted.below_min_weight:,} {unit} below --min-weight")
-    return f"{records}; merged {repeated}; dropped {', '.join(dropped[:-1])} and {dropped[-1]}"
+        dropped.append(f"{_some(weighted.below_min_weight, unit)} below --min-weight")
+    return f"{records}; merged {repeats}; dropped {', '.join(dropped[:-1])} and {dropped[-1]}"
+
+
+def _some(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

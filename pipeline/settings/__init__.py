@@ -72,6 +72,8 @@ class Settings(EngineOptions, ReadOptions, TableOptions, MethodOptions, OutputOp
                 if chosen.get(winner, False) is not False:
                     fallback.pop(loser, None)
         settings = Settings(**{**fallback, **chosen})
+        if settings.weight is None and (settings.merge != Settings.merge or settings.min_weight):
+            raise InputError("--merge and --min-weight apply to weights. Name those with --weight.")
         if settings.edge_counts or settings.list_triangles:
             return dataclasses.replace(settings, exact=True)
         return settings

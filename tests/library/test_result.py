@@ -41,7 +41,7 @@ def test_a_table_that_the_run_does_not_have(analyze):
         ({}, "vertices", "exact=True"),
         ({"exact": True}, "triangles", "without exact"),
         ({"skip_4ab": True}, "triangles", "skip_4ab"),
-        ({}, "edges", "Choose bins"),
+        ({}, "edges", "edge_counts=True"),
     ):
         with pytest.raises(InputError, match=remedy):
             analyze(FIGURE_1, **settings).table(name)

@@ -9,15 +9,19 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
 from typing import Any
 
+from pipeline.settings.reading import ReadOptions
 from wedgeflow.graphs import arrays, frames, objects, pairs, spark_frames
 from wedgeflow.graphs.given import Files, Given, refusal
 
-_LIBRARIES: dict[tuple[str, str], Callable[[Any], Given]] = {
+# A graph's conversion takes its direction and weights into account. A frame has them as columns.
+_GRAPHS: dict[tuple[str, str], Callable[[Any, ReadOptions], Given]] = {
     ("networkx", "Graph"): objects.from_networkx,
     ("igraph", "Graph"): objects.from_igraph,
     ("networkit", "Graph"): objects.from_networkit,
     ("scipy.sparse", "sparray"): arrays.from_sparse,
     ("scipy.sparse", "spmatrix"): arrays.from_sparse,
+}
+_FRAMES: dict[tuple[str, str], Callable[[Any], Given]] = {
     ("polars", "LazyFrame"): frames.from_lazy_frame,
     ("pandas", "DataFrame"): frames.from_pandas,
     ("pyspark.sql", "DataFrame"): spark_frames.from_spark,
@@ -25,27 +29,34 @@ _LIBRARIES: dict[tuple[str, str], Callable[[Any], Given]] = {
 }
 
 
-def understood(graph: Any) -> Given:
+def understood(graph: Any, options: ReadOptions) -> Given:
     """Raises InputError, with a remedy, for anything that is not surely a graph."""
     if isinstance(graph, str | os.PathLike):
         return Files([graph])
-    for (module, name), convert in _LIBRARIES.items():
-        if isinstance(graph, getattr(sys.modules.get(module), name, ())):
-            return convert(graph)
+    for kind, from_graph in _GRAPHS.items():
+        if _is_of(graph, *kind):
+            return from_graph(graph, options)
+    for kind, from_frame in _FRAMES.items():
+        if _is_of(graph, *kind):
+            return from_frame(graph)
     if hasattr(graph, "__arrow_c_stream__"):
         return frames.from_stream(graph)
     if hasattr(graph, "__array__"):
-        return arrays.from_array(graph)
+        return arrays.from_array(graph, options.weight)
     if isinstance(graph, Mapping) and not isinstance(graph, Set):  # NetworkX's edges are both
         raise refusal(graph, "Give pairs, or networkx.Graph(lists) for adjacency lists")
     if not isinstance(graph, Iterable) or isinstance(graph, bytes) or hasattr(graph, "read"):
         raise refusal(graph, "Give its edges as pairs, or the path of a file that holds them")
-    if isinstance(graph, Sequence) and arrays.is_nested_array(graph):
-        return arrays.from_nested(graph)
-    return _from_iterable(graph)
+    if isinstance(graph, Sequence) and arrays.is_nested_array(graph, options.weight):
+        return arrays.from_nested(graph, options.weight)
+    return _from_iterable(graph, options.weight)
 
 
-def _from_iterable(graph: Iterable[Any]) -> Given:
+def _is_of(graph: Any, module: str, name: str) -> bool:
+    return isinstance(graph, getattr(sys.modules.get(module), name, ()))
+
+
+def _from_iterable(graph: Iterable[Any], weight: str | None) -> Given:
     items = iter(graph)
     first = list(itertools.islice(items, 1))
     items = itertools.chain(first, items)
@@ -54,4 +65,4 @@ def _from_iterable(graph: Iterable[Any]) -> Given:
         if not all(isinstance(path, str | os.PathLike) for path in paths):
             raise refusal(graph, "Give either paths or pairs, not both")
         return Files(paths)
-    return pairs.from_pairs(items, len(graph) if isinstance(graph, Sized) else None)
+    return pairs.from_pairs(items, len(graph) if isinstance(graph, Sized) else None, weight)

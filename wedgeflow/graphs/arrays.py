@@ -7,6 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline import records
+from pipeline.readers.formats.typed_tables import MATRIX
+from pipeline.settings.reading import ReadOptions
+from wedgeflow.graphs import weights
 from wedgeflow.graphs.given import Edges, refusal
 from wedgeflow.graphs.objects import declared_schema
 from wedgeflow.graphs.pairs import from_pairs, id_column
@@ -15,7 +18,7 @@ _COLUMNS = ("source", "target", "weight")
 _AS_SPARSE = "If it is an adjacency matrix, give scipy.sparse.coo_array(matrix)"
 
 
-def from_array(graph: Any) -> Edges:
+def from_array(graph: Any, weight: str | None) -> Edges:
     """Rows of two are edges, also in a 2 × 2 array. Otherwise two rows are sources and targets."""
     array = graph if isinstance(graph, np.ma.MaskedArray) else np.asarray(graph)
     if array.ndim == 2 and len(array) == 2 and array.shape[1] != 2:
@@ -23,16 +26,18 @@ def from_array(graph: Any) -> Edges:
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise refusal(graph, f"Give an (m, 2) or (2, m) array of ids. {_AS_SPARSE}")
     if array.shape == (3, 3):
-        raise refusal(graph, f"If it has weighted edges, give array[:, :2]. {_AS_SPARSE}")
+        raise refusal(graph, f"If it has weighted edges, give its rows as tuples. {_AS_SPARSE}")
     if array.dtype == object:
-        return from_pairs(iter(array), len(array))
+        return from_pairs(iter(array), len(array), weight)
     table = pa.table({name: id_column(ids) for name, ids in zip(_COLUMNS, array.T, strict=False)})
     return Edges(table.schema, table.to_batches())
 
 
-def is_nested_array(graph: Sequence[Any]) -> bool:
+def is_nested_array(graph: Sequence[Any], weight: str | None) -> bool:
     """Whether a list is better not taken for a list of edges: two long rows, or three of three."""
     if len(graph) not in (2, 3) or not all(_is_row(row) for row in graph):
+        return False
+    if weight is not None and isinstance(graph[0], tuple):
         return False
     lengths = {len(row) for row in graph}
     if lengths != {3}:
@@ -46,33 +51,46 @@ def is_nested_array(graph: Sequence[Any]) -> bool:
     return is_binary or (not isinstance(graph[0], tuple) and (is_hollow or is_symmetric))
 
 
-def from_nested(graph: Sequence[Any]) -> Edges:
+def from_nested(graph: Sequence[Any], weight: str | None) -> Edges:
     if len(graph) == 3:
-        raise refusal(graph, f"If it has weighted edges, leave the weights out. {_AS_SPARSE}")
+        raise refusal(
+            graph,
+            f"If it has weighted edges, give them as tuples, with weight='weight'. {_AS_SPARSE}",
+        )
     if isinstance(graph[0], list) and len(graph[0]) == 3:
         raise refusal(
             graph, "Give two weighted edges as tuples, and sources and targets as zip(*lists)"
         )
-    return from_pairs(zip(*graph, strict=True), len(graph[0]))
+    return from_pairs(zip(*graph, strict=True), len(graph[0]), weight)
 
 
-def from_sparse(matrix: Any) -> Edges:
-    """Every stored entry is an edge, as it is for NetworkX and for SciPy's own graph routines."""
+def from_sparse(matrix: Any, options: ReadOptions) -> Edges:
+    """Without weights every stored entry is an edge, as it is for NetworkX and for SciPy."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         remedy = "for a bipartite graph, give scipy.sparse.bmat([[None, B], [B.T, None]])"
         raise refusal(matrix, f"An adjacency matrix is square; {remedy}")
     entries = matrix.tocoo()
-    ends, zeros = [entries.row, entries.col], int(np.count_nonzero(entries.data == 0))
+    columns, zeros = [entries.row, entries.col], int(np.count_nonzero(entries.data == 0))
+    if options.weight is not None:
+        weights.check_only_value(options.weight)
+        if entries.dtype.kind == "c":
+            raise refusal(matrix, "Its values are complex; give abs(matrix) or matrix.real")
+        columns.append(entries.data.astype(np.float64))
     if matrix.format == "bsr":  # its zeros only fill its blocks
-        ends, zeros = [column[entries.data != 0] for column in ends], 0
+        columns, zeros = [column[entries.data != 0] for column in columns], 0
     warning = (
         f"the matrix stores {zeros:,} zeros, which count as edges. If they are none, call its "
-        "eliminate_zeros() first."
+        'eliminate_zeros() first, or give weight="weight".'
     )
-    columns = list(map(records.array, ends))
-    schema = declared_schema(columns[0].type, matrix.shape[0])
-    batch = pa.record_batch(columns, schema=schema)
-    return Edges(schema, [batch], warnings=(warning,) * bool(zeros), is_table=False)
+    arrays = list(map(records.array, columns))
+    schema = declared_schema(arrays[0].type, matrix.shape[0], options.weight is not None)
+    return Edges(
+        schema,
+        [pa.record_batch(arrays, schema=schema)],
+        warnings=(warning,) if zeros and options.weight is None else (),
+        is_table=False,
+        symmetry=MATRIX,
+    )
 
 
 def _is_row(row: Any) -> bool:

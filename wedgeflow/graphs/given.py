@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import os
 import shutil
 import sys
@@ -15,9 +16,11 @@ import pyarrow as pa
 from pipeline import records
 from pipeline.errors import InputError
 from pipeline.readers.discovery import copies
+from pipeline.readers.formats.typed_tables import SYMMETRY_KEY
 from pipeline.settings import Settings
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import absolute
+from wedgeflow.graphs import weights
 from wedgeflow.graphs.nodes import Nodes
 
 
@@ -57,24 +60,40 @@ class Edges:
     nodes: Nodes | None = None  # if the ids are texts that stand for the user's own nodes
     warnings: tuple[str, ...] = ()
     is_table: bool = True  # False if its ids are settled, so that no way of reading applies
+    symmetry: bytes | None = None  # UNDIRECTED or MATRIX, of `typed_tables`
+    weight_column: str | None = None  # where the weights are, if not under the name that is given
 
     def adapted(self, settings: Settings) -> Settings:
         """luigi.cfg may say how to read files, and this graph is none."""
         if self.is_table:
-            return dataclasses.replace(settings, format=None)
+            weight = self.weight_column or settings.weight
+            return dataclasses.replace(settings, format=None, weight=weight)
         if settings.bipartite:
             raise InputError(
                 "This graph has one set of vertices, and no two columns of ids to keep apart. "
                 "Leave out bipartite, or give the edges as a frame, an array or pairs of ids."
             )
-        return dataclasses.replace(settings, **vars(ReadOptions()))
+        options = ReadOptions(directed=settings.directed)
+        if settings.weight is not None:
+            options = dataclasses.replace(
+                options,
+                weight=weights.COLUMN,
+                merge=settings.merge,
+                min_weight=settings.min_weight,
+                skip_bad_lines=settings.skip_bad_lines,
+            )
+        return dataclasses.replace(settings, **vars(options))
 
     @contextlib.contextmanager
     def stored(self, settings: Settings) -> Iterator[list[str]]:
-        yield [copies.spooled("table", absolute(settings.work), self._write)]
+        schema = self.schema
+        if self.symmetry and (settings.directed or settings.weight):
+            schema = schema.with_metadata({**schema.metadata, SYMMETRY_KEY: self.symmetry})
+        write = functools.partial(self._write, schema)
+        yield [copies.spooled("table", absolute(settings.work), write)]
 
-    def _write(self, file: Any) -> None:
-        with pa.ipc.new_file(pa.PythonFile(file, mode="w"), self.schema) as writer:
+    def _write(self, schema: pa.Schema, file: Any) -> None:
+        with pa.ipc.new_file(pa.PythonFile(file, mode="w"), schema) as writer:
             for batch in self.batches:
                 for start in range(0, batch.num_rows, records.BATCH_ROWS):
                     writer.write_batch(batch.slice(start, records.BATCH_ROWS))

@@ -7,40 +7,75 @@ from typing import Any
 import pyarrow as pa
 
 from pipeline import records
-from pipeline.readers.formats.typed_tables import VERTICES_KEY
+from pipeline.errors import InputError
+from pipeline.readers.formats.typed_tables import UNDIRECTED, VERTICES_KEY
+from pipeline.settings.reading import ReadOptions
+from wedgeflow.graphs import weights
 from wedgeflow.graphs.given import Edges
 from wedgeflow.graphs.nodes import Nodes, native_type
 
+Record = tuple[Any, ...]  # two vertices, and a weight if one is asked for
 
-def from_networkx(graph: Any) -> Edges:
-    return _edges(graph.nodes, graph.edges())
+_IS_DIRECTED = (
+    "the graph is directed, but its direction is ignored, so the figures are those of the "
+    "undirected graph. Give directed=True for the directed figures, or directed=False to confirm."
+)
 
 
-def from_igraph(graph: Any) -> Edges:
+def from_networkx(graph: Any, options: ReadOptions) -> Edges:
+    if options.weight is None:
+        return _edges(graph.nodes, graph.edges(), graph.is_directed(), options)
+    attributes = graph.edges(data=True)
+    if attributes and not any(options.weight in own for _, _, own in attributes):
+        raise weights.unknown_attribute(options.weight, next(iter(attributes))[2])
+    return _edges(graph.nodes, graph.edges(data=options.weight), graph.is_directed(), options)
+
+
+def from_igraph(graph: Any, options: ReadOptions) -> Edges:
     """Vertices are known by their names, if they have distinct ones, and else by their numbers."""
     names = graph.vs["name"] if "name" in graph.vs.attributes() else []
-    if len(set(names)) < graph.vcount():
-        return _edges(range(graph.vcount()), graph.get_edgelist())
-    return _edges(names, ((names[v], names[w]) for v, w in graph.get_edgelist()))
+    vertices = names if len(set(names)) == graph.vcount() else range(graph.vcount())
+    edges: Iterable[Record] = ((vertices[v], vertices[w]) for v, w in graph.get_edgelist())
+    if options.weight is not None and graph.ecount():
+        if options.weight not in graph.es.attributes():
+            raise weights.unknown_attribute(options.weight, graph.es.attributes())
+        edges = ((*edge, x) for edge, x in zip(edges, graph.es[options.weight], strict=True))
+    return _edges(vertices, edges, graph.is_directed(), options)
 
 
-def from_networkit(graph: Any) -> Edges:
-    return _edges(list(graph.iterNodes()), graph.iterEdges())
+def from_networkit(graph: Any, options: ReadOptions) -> Edges:
+    if options.weight is not None:
+        weights.check_only_value(options.weight)
+        if not graph.isWeighted():
+            raise InputError("The graph has no weights. Leave out weight.")
+    edges = graph.iterEdges() if options.weight is None else graph.iterEdgesWeights()
+    return _edges(list(graph.iterNodes()), edges, graph.isDirected(), options)
 
 
-def declared_schema(kind: pa.DataType, vertices: int) -> pa.Schema:
-    return pa.schema([("source", kind), ("target", kind)], {VERTICES_KEY: str(vertices)})
+def declared_schema(kind: pa.DataType, vertices: int, weighted: bool) -> pa.Schema:
+    fields = {"source": kind, "target": kind} | ({weights.COLUMN: pa.float64()} if weighted else {})
+    return pa.schema(fields, {VERTICES_KEY: str(vertices)})
 
 
-def _edges(vertices: Collection[Any], edges: Iterable[tuple[Any, Any]]) -> Edges:
+def _edges(
+    vertices: Collection[Any], edges: Iterable[Record], is_directed: bool, options: ReadOptions
+) -> Edges:
     kind, nodes = native_type(vertices), None
     if kind is None:
         nodes = Nodes()
-        edges = ((nodes.text(v), nodes.text(w)) for v, w in edges)
-    schema = declared_schema(kind or pa.string(), len(vertices))
-    return Edges(schema, _batches(iter(edges), schema), nodes, is_table=False)
+        edges = ((nodes.text(v), nodes.text(w), *weight) for v, w, *weight in edges)
+    schema = declared_schema(kind or pa.string(), len(vertices), options.weight is not None)
+    return Edges(
+        schema,
+        _batches(iter(edges), schema),
+        nodes,
+        warnings=(_IS_DIRECTED,) if is_directed and options.directed is None else (),
+        is_table=False,
+        symmetry=None if is_directed else UNDIRECTED,
+    )
 
 
-def _batches(edges: Iterator[tuple[Any, Any]], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+def _batches(edges: Iterator[Record], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
     while chunk := list(itertools.islice(edges, records.BATCH_ROWS)):
-        yield pa.record_batch(list(zip(*chunk, strict=True)), schema=schema)
+        v, w, *further = zip(*chunk, strict=True)
+        yield pa.record_batch([v, w, *map(weights.weight_column, further)], schema=schema)

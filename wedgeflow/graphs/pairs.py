@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.errors import InputError
+from wedgeflow.graphs import weights
 from wedgeflow.graphs.given import Edges
 from wedgeflow.graphs.nodes import Nodes
 
@@ -18,11 +19,11 @@ _PLAIN = numbers.Number, str, bytes, type(None)  # what Arrow takes as it is
 _WEIGHTS = numbers.Number, Mapping, type(None)
 
 
-def from_pairs(items: Iterator[Any], length: int | None) -> Edges:
+def from_pairs(items: Iterator[Any], length: int | None, weight: str | None) -> Edges:
     """The first edges decide whether the vertices are numbers, names or other objects."""
-    chunks = _chunks(items, length or _CHUNK)
-    first = next(chunks, ([], []))
-    is_plain = all(issubclass(kind, _PLAIN) for ends in first for kind in set(map(type, ends)))
+    chunks = _chunks(items, length or _CHUNK, weight)
+    first: list[list[Any]] = next(chunks, [[], []] if weight is None else [[], [], []])
+    is_plain = all(issubclass(kind, _PLAIN) for ends in first[:2] for kind in set(map(type, ends)))
     nodes = None if is_plain else Nodes()
     opening = _batch(first, nodes)
 
@@ -36,7 +37,8 @@ def from_pairs(items: Iterator[Any], length: int | None) -> Edges:
                 )
             yield batch
 
-    return Edges(opening.schema, batches(), nodes, is_table=is_plain)
+    weight_column = None if weight is None else weights.COLUMN
+    return Edges(opening.schema, batches(), nodes, is_table=is_plain, weight_column=weight_column)
 
 
 def id_column(ids: Sequence[Any] | np.ndarray) -> pa.Array:
@@ -52,11 +54,23 @@ def id_column(ids: Sequence[Any] | np.ndarray) -> pa.Array:
         ) from None
 
 
-def _chunks(items: Iterator[Any], size: int) -> Iterator[tuple[list[Any], list[Any]]]:
+def _chunks(items: Iterator[Any], size: int, weight: str | None) -> Iterator[list[list[Any]]]:
+    """Each has the sources, the targets, and the weights if they are asked for."""
     while chunk := list(itertools.islice(items, size)):
-        if not (set(map(type, chunk)) <= {tuple, list} and set(map(len, chunk)) == {2}):
-            chunk = list(map(_ends, chunk))
-        yield [edge[0] for edge in chunk], [edge[1] for edge in chunk]
+        are_pairs = set(map(type, chunk)) <= {tuple, list} and set(map(len, chunk)) == {2}
+        ends = chunk if are_pairs else list(map(_ends, chunk))
+        columns = [[edge[0] for edge in ends], [edge[1] for edge in ends]]
+        yield columns if weight is None else [*columns, [_weight(edge, weight) for edge in chunk]]
+
+
+def _weight(edge: Any, wanted: str) -> Any:
+    """The last item of an edge is its weight, or its attributes. None if it has neither."""
+    if len(edge) == 2:
+        return None
+    if isinstance(edge[-1], Mapping):
+        return edge[-1].get(wanted)
+    weights.check_only_value(wanted, "3")
+    return edge[-1]
 
 
 def _ends(edge: Any) -> tuple[Any, Any]:
@@ -73,7 +87,8 @@ def _ends(edge: Any) -> tuple[Any, Any]:
     )
 
 
-def _batch(ends: Sequence[list[Any]], nodes: Nodes | None) -> pa.RecordBatch:
+def _batch(columns: Sequence[list[Any]], nodes: Nodes | None) -> pa.RecordBatch:
+    ends = columns[:2]
     if nodes:
         try:
             ends = [[None if v is None else nodes.text(v) for v in column] for column in ends]
@@ -81,4 +96,5 @@ def _batch(ends: Sequence[list[Any]], nodes: Nodes | None) -> pa.RecordBatch:
             raise InputError(
                 f"A vertex must be hashable ({error}). Give each edge as a pair of ids or tuples."
             ) from None
-    return pa.record_batch(list(map(id_column, ends)), ["source", "target"])
+    arrays = [*map(id_column, ends), *map(weights.weight_column, columns[2:])]
+    return pa.record_batch(arrays, ["source", "target", weights.COLUMN][: len(arrays)])

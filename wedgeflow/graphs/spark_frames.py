@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import pyarrow as pa
+
 from pipeline.settings import Settings
 from pipeline.storage import absolute
 from pipeline.storage.committing import commit, place_for_parts
 from pipeline.storage.output import Manifest
 from pipeline.storage.workspace import Workspace, digest
 from tasks import progress
-from wedgeflow.graphs import pairs
-from wedgeflow.graphs.given import refusal
+from wedgeflow.graphs.given import Edges, refusal
 
 _NAME = "DataFrame"
 
@@ -51,7 +52,12 @@ class SparkFrame:
             if made:
                 yield [home.output("rows")]
             else:
-                yield stack.enter_context(pairs.from_pairs(iter(()), 0).stored(settings))
+                yield stack.enter_context(_without_rows(self.frame).stored(settings))
+
+
+def _without_rows(frame: Any) -> Edges:
+    """It keeps the names of the columns, to which `columns` and `weight` may refer."""
+    return Edges(pa.schema([(name, pa.int64()) for name in frame.columns]), [])
 
 
 def from_spark(frame: Any) -> SparkFrame:

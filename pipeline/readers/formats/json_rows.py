@@ -79,7 +79,15 @@ class JsonTable:
     def table(self) -> Table:
         _refuse_neo4j(self.source, self.first_rows[0])
         names = self.names
-        return Table(self.source, len(names), names, self._excerpt, self._plan, line=self.line)
+        return Table(
+            self.source,
+            len(names),
+            names,
+            self._excerpt,
+            self._plan,
+            line=self.line,
+            has_loose_fields=True,
+        )
 
     def _excerpt(self, wanted: int) -> Excerpt:
         rows, is_whole = self.more_rows(wanted)

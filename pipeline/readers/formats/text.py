@@ -14,7 +14,7 @@ from pipeline.readers.guessing.excerpts import Excerpt, from_texts
 from pipeline.readers.guessing.head import Head, lines_across
 from pipeline.readers.guessing.header import Top, headings_of, may_be_header
 from pipeline.readers.guessing.rows import Row, is_number, split, usual_width
-from pipeline.readers.guessing.tables import Choice, Table, constants_of
+from pipeline.readers.guessing.tables import Choice, Table, constants_of, weight_of
 from pipeline.readers.parsing.edge_lines import line_ranges
 from pipeline.readers.parsing.layout import ANY_WIDTH, Layout
 from pipeline.readers.parsing.line_buffer import LINE_LIMIT, NO_END, TOO_LONG
@@ -60,6 +60,7 @@ class _Text:
         self._head, self._found, self._top, self._options = head, found, top, options
         self._body = body = found.rows[top.rows :]
         self._konect = comments.konect_words(head, body[0])
+        self._direction = comments.declared_direction(head, body[0])
         self._comment, self._headings = None, []
         if top.header:
             self._headings = headings_of(top.header, body, found.delimiter)
@@ -126,6 +127,7 @@ class _Text:
             choice.meaning if header else (),
             layout.bipartite,
             warnings=tuple(self._warnings(choice, layout)),
+            is_directed=self._direction == "directed",
         )
 
     def _warnings(self, choice: Choice, layout: Layout) -> Iterator[str]:
@@ -174,6 +176,12 @@ class _Text:
             )
         headings = self._headings if header else []
         width = ANY_WIDTH if options.columns else _widest(self._body, headings, pair, names)
+        weight = weight_of(self._head.source, self._width, choice)
+        if weight and found.delimiter == "," and not options.columns:
+            # A field too many may be the decimals of a weight, behind a comma without quotes.
+            width = max(len(headings) or self._width, weight.column + 1)
+        elif weight:
+            width = max(width, weight.column + 1)
         # Between two integers, later lines may have spaces where the first have tabs.
         any_blank = found.delimiter == "\t" and width == 2 and not (names or options.delimiter)
         any_blank &= not any(" " in row.line.text for row in body)
@@ -192,6 +200,8 @@ class _Text:
             padded=options.ids == "integers",
             limits=(NO_END, NO_END) if bipartite else None,
             bipartite=bipartite,
+            weight=weight,
+            undirected=self._direction == "undirected",
             skip_bad_lines=options.skip_bad_lines,
             has_others=self._width > 2,
         )
@@ -203,7 +213,7 @@ class _Text:
             parts.append(f"{titles} title {'line' if titles == 1 else 'lines'} passed over")
         place = "in the comment on line" if self._comment else "on line"
         parts.append(f"header {place} {header.line.number}" if header else "no header")
-        parts.append(choice.described)
+        parts.append(choice.described_whole)
         if not layout.quotes:
             parts.append("quotes as ordinary characters")
         if layout.bipartite:

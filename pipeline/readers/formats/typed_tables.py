@@ -4,6 +4,7 @@ A format supplies a `TypedFile`. This module makes its table, its splits and its
 """
 
 import contextlib
+import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -15,18 +16,19 @@ from pipeline import records
 from pipeline.errors import InputError
 from pipeline.readers import zero_weights
 from pipeline.readers.context import ReadContext
-from pipeline.readers.guessing import columns
+from pipeline.readers.guessing import columns, lookalikes
 from pipeline.readers.guessing.excerpts import Excerpt, from_arrow, from_texts
 from pipeline.readers.guessing.head import HEAD_LINES
-from pipeline.readers.guessing.lookalikes import MATRIX
-from pipeline.readers.guessing.tables import Choice, Table, constants_of
+from pipeline.readers.guessing.tables import Choice, Table, constants_of, weight_of
 from pipeline.readers.pairs import BATCH, Pairs
 from pipeline.readers.parsing.id_columns import IdColumns, Ids, is_binary, kind_of
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 from pipeline.settings.reading import ReadOptions
 
-VERTICES_KEY = b"wedgeflow.vertices"  # in the metadata of the file that holds a graph object
+# In the metadata of the file that holds a graph object. The second has one of the next two values.
+VERTICES_KEY, SYMMETRY_KEY = b"wedgeflow.vertices", b"wedgeflow.symmetry"
+UNDIRECTED, MATRIX = b"undirected", b"matrix"
 _ROW_BYTES = 16  # the work of a row, in bytes of text
 _SAMPLED_GROUPS = 16
 _MOST_JUDGED = 32  # columns
@@ -54,20 +56,21 @@ class TypedFile(Protocol):
 class RowGroups:
     file: TypedFile
     columns: IdColumns
-    pair: tuple[int, int]
+    places: Sequence[int | None]  # of the two ids and any weight; None for what a partition gives
+    is_undirected: bool
     groups: range
     first_row: int
     size: int
 
     def read(self, context: ReadContext) -> Iterator[Pairs]:
-        own = [
-            i if c is None else None for i, c in zip(self.pair, self.columns.constants, strict=True)
-        ]
-        fields, row = sorted(i for i in own if i is not None) or [0], self.first_row
+        fields, row = sorted(i for i in self.places if i is not None) or [0], self.first_row
         with reporting_damage(self.file):
             for batch in self.file.batches(self.groups, fields, BATCH):
-                ends = [None if i is None else batch.column(fields.index(i)) for i in own]
-                yield from self.columns.pairs(context, ends, range(row + 1, row + 1 + len(batch)))
+                cells = [None if i is None else batch.column(fields.index(i)) for i in self.places]
+                for pairs in self.columns.pairs(
+                    context, cells, range(row + 1, row + 1 + len(batch))
+                ):
+                    yield dataclasses.replace(pairs, is_undirected=self.is_undirected)
                 row += batch.num_rows
 
 
@@ -82,7 +85,7 @@ class TypedTable:
     def table(self) -> Table:
         numeric = sum(self._kinds[i] == "integers" for i in columns.candidates(self._names))
         is_matrix = numeric >= _WIDEST or 2 < numeric == sum(self._lengths)
-        problem = MATRIX if is_matrix and not columns.named_pair(self._names) else None
+        problem = lookalikes.MATRIX if is_matrix and not columns.named_pair(self._names) else None
         source, width = self._file.source, len(self._names)
         return Table(
             source, width, self._names, self._excerpt, self._plan, problem, has_zero=self._has_zero
@@ -147,18 +150,26 @@ class TypedTable:
             [is_spelled and i in binary for i in choice.pair],
             has_others=len(choice.names) > 2,
             unit="row",
+            weight=weight_of(source, len(self._names), choice),
         )
-        splits = [RowGroups(self._file, chosen, choice.pair, *run) for run in self._runs()]
-        declared = (self._schema.metadata or {}).get(VERTICES_KEY, b"")
+        chosen_columns = choice.pair if choice.weight is None else (*choice.pair, choice.weight)
+        places = [i if i < len(self._names) else None for i in chosen_columns]
+        metadata = self._schema.metadata or {}
+        declared, symmetry = metadata.get(VERTICES_KEY, b""), metadata.get(SYMMETRY_KEY)
+        splits = [
+            RowGroups(self._file, chosen, places, symmetry == UNDIRECTED, *run)
+            for run in self._runs()
+        ]
         return FilePlan(
             source,
             splits,
             rows,
             ids if rows else None,
-            f"{self._file.kind}, {choice.described}",
+            f"{self._file.kind}, {choice.described_whole}",
             header=choice.meaning,
             unit="row",
             vertices=int(declared) if declared.isdigit() else None,
+            is_matrix=symmetry == MATRIX,
         )
 
     def _check(self, own: Sequence[int]) -> None:

@@ -4,11 +4,12 @@ The plain reading is what --columns, else the header, else their position gives.
 one of the `facts` disproves it. Any other reading, and any doubt, is a warning.
 """
 
+import dataclasses
 import itertools
 from collections.abc import Sequence
 
 from pipeline.errors import InputError
-from pipeline.readers.column_option import asked_for
+from pipeline.readers.column_option import asked_for, weight_asked_for
 from pipeline.readers.guessing import columns, facts
 from pipeline.readers.guessing.lookalikes import VERTICES
 from pipeline.readers.guessing.tables import Choice, Table, partitions_of, pooled_excerpt
@@ -27,6 +28,23 @@ def choose(tables: Sequence[Table], options: ReadOptions) -> tuple[Choice, list[
     partitions, names = list(partitions_of(first.source)), list(first.headings)
     if partitions:
         names = [*names, *[""] * first.width][: first.width] + partitions
+    weight, doubts = weight_asked_for(options, names, first)
+    choice, warnings = _ends(tables, first, names, weight, options)
+    if weight in choice.pair:
+        raise InputError(
+            f"{first.source.name}: {choice.described} are the ends of the edges, and --weight "
+            f"{options.weight} names one of them. Choose other columns with --weight or --columns."
+        )
+    return dataclasses.replace(choice, weight=weight), [*warnings, *doubts]
+
+
+def _ends(
+    tables: Sequence[Table],
+    first: Table,
+    names: list[str],
+    weight: int | None,
+    options: ReadOptions,
+) -> tuple[Choice, list[str]]:
     if options.columns:
         return asked_for(options.columns, names, first)
     if first.pair:
@@ -37,7 +55,8 @@ def choose(tables: Sequence[Table], options: ReadOptions) -> tuple[Choice, list[
         if [name.lower() for name in names[:2]] in (["id", "label"], ["id", "name"]):
             raise InputError(f"{first.place}: {VERTICES}")
     named = list(columns.named_pairs(names)) if first.prose else columns.pairs_in_header(names)
-    pair, others = _plain_pair_and_others(first, names, named)
+    named = [pair for pair in named if weight not in pair or not is_guess]
+    pair, others = _plain_pair_and_others(first, names, named, weight)
     plain = Choice(pair, names, is_guess)
     if not others or not (measured := _measured(tables, plain, others, options.ids == "names")):
         return plain, []
@@ -45,24 +64,37 @@ def choose(tables: Sequence[Table], options: ReadOptions) -> tuple[Choice, list[
 
 
 def _plain_pair_and_others(
-    table: Table, names: list[str], named: list[Pair]
+    table: Table, names: list[str], named: list[Pair], weight: int | None
 ) -> tuple[Pair, list[Pair]]:
     """Without a pair in the header: the first two columns that it does not call `time` or such."""
     width = table.width + len(partitions_of(table.source))
     kept = [] if table.prose else columns.candidates(names[: table.width])[:_JUDGED]
+    kept = [i for i in kept if i != weight]
+    free = [i for i in range(min(max(width, 3), _JUDGED)) if i != weight]
     by_partition = [i for i in range(table.width, width) if columns.names_an_end(names[i])]
     attributes = {i for i, name in enumerate(names[:_JUDGED]) if columns.is_attribute(name)}
-    every_pair = itertools.combinations(range(min(width, _JUDGED)), 2)
+    every_pair = itertools.combinations(free, 2)
     others = [(i, j) for i, j in every_pair if (i in attributes) == (j in attributes)]
-    if not columns.named_pair(names, sure=True) and (by_partition or table.width == 1 < width):
-        pair, others = ((by_partition or [width - 1])[0], 0), []
+    has_one_column = table.width - (weight is not None and weight < table.width) == 1
+    if not columns.named_pair(names, sure=True) and (
+        by_partition or (has_one_column and width > table.width)
+    ):
+        pair, others = _with_partition((by_partition or [width - 1])[0], free[0], names), []
     elif named:  # other columns are its rivals only if its names are vague
         pair = named[0]
         rest = [i for i in kept if i not in pair and columns.is_vague(names[pair[0]])]
         others = list(dict.fromkeys([*named, *itertools.combinations(rest[:8], 2)]))
     else:
-        pair = (kept[0], kept[1]) if len(kept) > 1 else (0, 1)
+        pair = (kept[0], kept[1]) if len(kept) > 1 else (free[0], free[1])
     return pair, [other for other in others if {*other} != {*pair} and max(*other, *pair) < width]
+
+
+def _with_partition(partition: int, column: int, names: Sequence[str]) -> Pair:
+    """A partition gives the source of its edges, unless the names say that it gives the target."""
+    is_target = columns.names_a_target(names[partition]) or columns.names_a_source(names[column])
+    if is_target or (column, partition) in columns.named_pairs(names):
+        return column, partition
+    return partition, column
 
 
 def _measured(

@@ -63,7 +63,15 @@ def pairs_in_header(names: Sequence[str]) -> list[tuple[int, int]]:
 
 
 def names_an_end(name: str) -> bool:
-    return name.lower() in " ".join(_SURE).split()
+    return names_a_source(name) or names_a_target(name)
+
+
+def names_a_source(name: str) -> bool:
+    return name.lower() in _SURE[0].split()
+
+
+def names_a_target(name: str) -> bool:
+    return name.lower() in _SURE[1].split()
 
 
 def is_heading(name: str) -> bool:

@@ -26,6 +26,7 @@ _MARKED = re.compile(r"\s*[#%]")  # a comment, unless names start so
 _EXCEL_HINT = re.compile(r'(?i)"?sep=(.)"?\s*')
 _KONECT = re.compile(r"\s*%\s*(sym|asym|bip)(?:artite)?\b\s*(\w*)")
 _KONECT_SIZES = re.compile(r"%\s*(\d{1,18})\s+\d+\s+\d+\s*")
+_SNAP_DIRECTION = re.compile(r"#\s*(Directed|Undirected) graph\b")
 _SNAP_SIZES = re.compile(r"#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})\s*")
 
 
@@ -90,6 +91,14 @@ def konect_words(head: Head, first: Row) -> tuple[str, ...]:
     """KONECT's words for the graph (sym, asym or bip) and for its weights, such as dynamic."""
     found = (_KONECT.match(line.text) for line in _above(head, first))
     return next((words.groups() for words in found if words), ())
+
+
+def declared_direction(head: Head, first: Row) -> str | None:
+    """Either "directed" or "undirected", if the comments of KONECT or of SNAP say so."""
+    if konect := konect_words(head, first):
+        return {"sym": "undirected", "asym": "directed"}.get(konect[0])
+    found = (_SNAP_DIRECTION.match(line.text) for line in _above(head, first))
+    return next((word[1].lower() for word in found if word), None)
 
 
 def commented_size(head: Head, first: Row) -> Declared | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pipeline.readers.guessing import columns
 from pipeline.readers.guessing.excerpts import Excerpt, from_texts
+from pipeline.readers.parsing.layout import WeightColumn
 from pipeline.readers.plans import FilePlan
 from pipeline.readers.streams.source import Source
 
@@ -21,11 +22,19 @@ class Choice:
     pair: tuple[int, int]
     names: Sequence[str]  # of all columns, or of as many as have any
     is_guess: bool  # neither the user nor a header has settled it
+    weight: int | None = None  # the column that --weight names
 
     @property
     def described(self) -> str:
         """For the user: their positions, and their names if they have any."""
         return f"columns {' and '.join(map(self.column, self.pair))}"
+
+    @property
+    def described_whole(self) -> str:
+        """The same with the column of the weights, if there is one."""
+        if self.weight is None:
+            return self.described
+        return f"{self.described}, weights in column {self.column(self.weight)}"
 
     @property
     def flag(self) -> str:
@@ -55,6 +64,7 @@ class Table:
     prose: bool = False  # its headings are from a comment, which may be a mere remark
     pair: tuple[int, int] | None = None  # where its format has the ids
     has_zero: Callable[[Source, int], bool] | None = None  # in a column of this or a similar part
+    has_loose_fields: bool = False  # later rows may have fields that `headings` lacks
 
     @property
     def place(self) -> str:
@@ -79,6 +89,17 @@ def constants_of(source: Source, width: int, choice: Choice) -> tuple[str | None
     """For each end of the edges, the id that a partition gives to the whole file, or None."""
     values = dict(enumerate(partitions_of(source).values(), width))
     return tuple(map(values.get, choice.pair))
+
+
+def weight_of(source: Source, width: int, choice: Choice) -> WeightColumn | None:
+    """Where the weights stand: in one of the file's own columns, or in a partition's name."""
+    if choice.weight is None:
+        return None
+    if choice.weight < width:
+        name = choice.names[choice.weight] if choice.weight < len(choice.names) else ""
+        return WeightColumn(choice.weight, name or str(choice.weight + 1))
+    name, value = list(partitions_of(source).items())[choice.weight - width]
+    return WeightColumn(name=name, constant=value)
 
 
 def pooled_excerpt(tables: Sequence[Table], rows: int, files: int) -> Excerpt:

@@ -1,0 +1,41 @@
+"""The weights of graph objects, as a column that the readers check like any other."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from pipeline.errors import InputError
+
+COLUMN = "weight"
+
+
+def weight_column(weights: Sequence[Any]) -> pa.Array:
+    """What is no number becomes NaN, which the readers report with its row."""
+    try:
+        return pa.array(weights, pa.float64())
+    except (pa.ArrowException, OverflowError, TypeError, ValueError):
+        return pa.array(map(_as_float, weights), pa.float64())
+
+
+def check_only_value(wanted: str, *other_names: str) -> None:
+    """For a graph that has just one value for an edge."""
+    if wanted.casefold() not in (COLUMN, *other_names):
+        raise InputError(
+            f"The graph has just one value for an edge, and none called {wanted!r}. Give "
+            'weight="weight".'
+        )
+
+
+def unknown_attribute(wanted: str, available: Iterable[Any]) -> InputError:
+    listed = ", ".join(map(repr, list(available)[:12]))
+    remedy = f"Give one of {listed} as weight." if listed else "They have none; leave out weight."
+    return InputError(f"The graph's edges have no attribute {wanted!r}. {remedy}")
+
+
+def _as_float(weight: Any) -> float:
+    try:
+        return float(weight)
+    except (OverflowError, TypeError, ValueError):
+        return math.nan
