@@ -227,7 +227,8 @@ class OldPhases:
     @functools.cached_property
     def _todays_reading(self) -> TodaysReading | None:
         """It is stored as an output without parts, so that later runs need not open the input."""
-        path = self._workspace.output("plan", self._identity.key)
+        layout = [field.name for field in dataclasses.fields(TodaysReading)]
+        path = self._workspace.output("plan", self._identity.key, layout)
         if stored := Manifest.find(path):
             return TodaysReading(**stored.notes["reading"])
         if reading := TodaysReading.of(self._identity):

@@ -145,6 +145,37 @@ def test_an_old_night_that_had_more_files(site, caplog, kind, edges):
     assert ("have gone" if kind == "plain" else "an earlier version") in log
 
 
+STEPS = "i,j,t\n" + "".join(f"{i},{i // k},{i}\n" for i in range(4, 99) for k in (2, 3))
+
+
+@pytest.mark.parametrize(
+    ("files", "as_release_2_read_them"),
+    [
+        (
+            {"g.csv": STEPS},
+            "comma-separated text, header on line 1, columns 2 (j) and 3 (t), integer ids; the "
+            "columns were chosen by their values",
+        ),
+        (
+            {"graph_new": "1 2\n2 3\n", "graph_v1": "3 1\n3 4\n"},
+            "space-separated text, no header, columns 1 and 2, integer ids; left out as tables of "
+            "vertices or properties: graph_v1",
+        ),
+        (
+            {"g.csv": ":START_ID(Person),:END_ID(Movie)\n1,2\n2,3\n3,1\n"},
+            "comma-separated text, header on line 1, columns 1 (:START_ID(Person)) and "
+            "2 (:END_ID(Movie)), integer ids",
+        ),
+    ],
+    ids=["other columns", "a file left out", "two sets merged"],
+)
+def test_the_misreadings_of_release_2_are_known_for_such(tmp_path, files, as_release_2_read_them):
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    today = TodaysReading.of(InputIdentity([str(tmp_path)], ReadOptions()))
+    assert not today.agrees_with(as_release_2_read_them)
+
+
 CSV = "comma-separated text, header on line 1"
 TWO = f"2 files of {CSV}, columns 1 (src) and 2 (dst), integer ids"
 NODES = "; left out as tables of vertices or properties: nodes.csv"
@@ -181,6 +212,5 @@ def test_descriptions(tmp_path, description, agrees):
     ],
 )
 def test_a_description_that_does_not_say_how_each_file_was_read(ways, agrees):
-    assert (
-        TodaysReading(ways, False, [], None, [], []).agrees_with(f"{ways}, integer ids") == agrees
-    )
+    today = TodaysReading(ways, has_names=False, left_out=[], vertices=None, warnings=[])
+    assert today.agrees_with(f"{ways}, integer ids") == agrees

@@ -25,6 +25,7 @@ from pipeline.storage.workspace import MARKER, digest
 from tests import test_storage
 from tests.cluster.runs import below, local_summary, put
 from tests.graphs import command, save, skewed
+from tests.library.test_shared_out import run_in_threads
 from tests.pipelines import triangles_of_a_pipeline
 from wedgeflow import InputError, Phase1aDegrees
 
@@ -186,6 +187,10 @@ def test_the_local_engine_on_hdfs(graph, local_graph, root, tmp_path):
 
 def test_an_analysis_in_a_users_pipeline(root, tmp_path):
     assert triangles_of_a_pipeline(root, tmp_path) == 120
+
+
+def test_runs_with_one_out_each_get_their_own_result(root, tmp_path):
+    run_in_threads(f"{root}/out", str(tmp_path / "work"), times=2)
 
 
 def test_nightly_and_clean(root, tmp_path):
