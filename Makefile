@@ -10,7 +10,7 @@ PY := $(VENV)/bin/python
 READY := $(VENV)/ready
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 BOUNDED := tests/readers $(patsubst %,tests/test_%.py, \
-	engines exact generate kernels known_graphs memory_budget sampling upward)
+	engines exact exact_kernels generate kernels known_graphs memory_budget sampling tables upward values)
 
 .PHONY: run test test-bounds lint test-wheel bench
 

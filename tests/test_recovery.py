@@ -14,7 +14,8 @@ from pipeline.phases.p0_clean import Clean
 from pipeline.phases.p3b_closure import Closure
 from pipeline.storage import local
 from tests.graphs import assert_same_figures, command, save, skewed, with_weights
-from wedgeflow import InputError
+from tests.test_tables import rows_of
+from wedgeflow import InputError, Result
 
 PHASES = ["0", "1a", "1b", "1c", "1d", "1e", "2a", "2b", "2c", "3a", "3b", "4a", "4b", "4c"]
 RUN = ("run", "g.txt", "-k", "300", "--upward-samples", "900", "--no-report", "--json")
@@ -69,7 +70,11 @@ def test_kill_9_in_every_phase(graph, tmp_path, analyze):
 
 
 @pytest.mark.parametrize(
-    ("flags", "killed"), [([], ["0", "1f", "3c", "3d", "4c"]), (["--exact"], ["x1", "x3", "x4"])]
+    ("flags", "killed"),
+    [
+        ([], ["0", "1f", "3c", "3d", "4c"]),
+        (["--edge-counts", "--list-triangles", "cycles"], ["x1", "x4", "y2", "y5", "y6"]),
+    ],
 )
 def test_kill_9_with_directions_and_weights(tmp_path, flags, killed):
     save(tmp_path / "g.txt", with_weights(skewed()))
@@ -77,9 +82,13 @@ def test_kill_9_with_directions_and_weights(tmp_path, flags, killed):
     for phase in killed:
         line = [sys.executable, "-c", KILLED_RUN, phase, *run]
         assert subprocess.run(line, cwd=tmp_path, capture_output=True).returncode == -signal.SIGKILL
-    resumed, fresh = command(*run, cwd=tmp_path), command(*run, "--work", "w", cwd=tmp_path)
+    resumed = command(*run, cwd=tmp_path)
+    fresh = command(*run, "--work", "w", "--out", "fresh", cwd=tmp_path)
     assert "Reused phases 0 1a" in resumed.stderr
     assert_same_figures(resumed.stdout, fresh.stdout)
+    for name in ("edges", "all-triangles") if flags else ():
+        one, other = (rows_of(Result.load(tmp_path / d), name) for d in ("wedgeflow-out", "fresh"))
+        assert sorted(one) == sorted(other) != []
 
 
 @pytest.mark.parametrize(

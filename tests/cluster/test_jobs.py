@@ -6,6 +6,7 @@ import subprocess
 from collections import Counter
 
 import luigi
+import networkx as nx
 import pytest
 from hdfs_native import Client
 
@@ -14,7 +15,8 @@ from pipeline.storage import store_for
 from tests import test_engines
 from tests.cluster.runs import JOBS, counters, local_summary, put
 from tests.graphs import assert_same_figures, command, save, skewed, with_weights
-from wedgeflow import Generate
+from tests.test_tables import check_edges, check_list
+from wedgeflow import Generate, Result
 
 
 def listening(cluster):
@@ -111,6 +113,16 @@ def test_directions_and_weights(run, tmp_path, flags):
     graph = save(tmp_path / "g", with_weights(skewed(20_000, 400_000), decades=12))
     arguments = graph, "--directed", "--weight", 3, *flags
     assert_same_figures(run(*arguments, "--reducers", 2).summary(), local_summary(*arguments))
+
+
+@pytest.mark.faults
+def test_every_edge_and_triangle(run, root, tmp_path):
+    records = [(f"é{v}", f"é{w}") for v, w in skewed(3000, 12_000).tolist() if v != w]
+    flags = "--no-header", "--edge-counts", "--list-triangles", "all", "--out", f"{root}/out"
+    job = run(save(tmp_path / "g", records), *flags, "--reducers", 2)
+    assert job.wait() == 0 and job.submitted().count("copy") == 2
+    check_edges(Result.load(f"{root}/out"), nx.Graph(records))
+    check_list(Result.load(f"{root}/out"), nx.Graph(records))
 
 
 @pytest.mark.faults

@@ -8,7 +8,7 @@ import pytest
 
 from tests import test_engines
 from tests.cluster.runs import wait_for
-from tests.graphs import Naive, command, save, skewed
+from tests.graphs import Naive, command, save, skewed, with_weights
 from wedgeflow import InputError
 
 pytestmark = pytest.mark.spark_faults
@@ -55,6 +55,17 @@ def test_a_dataframe(session, phases, analyze, tmp_path):
     assert analyze(frame.limit(0)).edges == 0
     with pytest.raises(InputError, match="The graph"):
         analyze(session.createDataFrame([(1, 2), (None, 3)], "src long, dst long"))
+
+
+def test_spark_reads_the_tables_of_a_weighted_dataframe(session, analyze, tmp_path):
+    frame = session.createDataFrame(with_weights(skewed()), "src long, dst long, x double")
+    options = {"weight": "x", "edge_counts": True, "list_triangles": "all"}
+    result = analyze(frame, out=tmp_path / "out", **options)
+    edges = session.read.parquet(str(tmp_path / "out/edges"))
+    listed = session.read.parquet(str(tmp_path / "out/all-triangles"))
+    assert edges.groupBy().sum("triangles").first()[0] == 3 * len(Naive(skewed()).triangles)
+    assert (edges.count(), listed.count()) == (result.edges, result.triangles.value)
+    assert analyze(frame.limit(0), weight="x").weighted.total_weight == 0
 
 
 def test_ctrl_c_cancels_only_our_job(session, analyze, tmp_path):

@@ -5,12 +5,15 @@ import os
 import signal
 import subprocess
 
+import networkx as nx
 import pytest
 
 from tests.cloud.gateway import gateway
 from tests.cloud.test_runs import holds_only_whole_outputs
 from tests.cluster.runs import local_summary, wait_for
 from tests.graphs import assert_same_figures, command, save, skewed, with_weights
+from tests.test_tables import check_edges, check_list
+from wedgeflow import Result
 
 EXECUTOR = "CoarseGrainedExecutorBackend"
 SLOW_2C = ["--skip-2b", "--skip-4ab"]  # so that a fault finds 2c at work
@@ -176,3 +179,12 @@ def test_directions_and_weights(run, tmp_path, flags):
     graph = save(tmp_path / "g", with_weights(skewed(20_000, 400_000), decades=12))
     arguments = graph, "--directed", "--weight", 3, *flags
     assert_same_figures(run(*arguments).summary(), local_summary(*arguments))
+
+
+@faults
+def test_every_edge_and_triangle(run, bucket, tmp_path):
+    arcs = [(f"é{v}", f"é{w}") for v, w in skewed(3000, 12_000).tolist() if v != w]
+    flags = "--no-header", "--directed", "--edge-counts", "--list-triangles", "cycles"
+    assert run(save(tmp_path / "g", arcs), *flags, "--out", f"{bucket}/out").wait() == 0
+    check_edges(Result.load(f"{bucket}/out"), nx.Graph(arcs))
+    check_list(Result.load(f"{bucket}/out"), nx.DiGraph(arcs), "cycles")
