@@ -61,6 +61,9 @@ def test_warnings(analyze, name, warning):
         ("start-end-years.csv", {}, (60, 170, 1566, 122), "holds years"),
         ("neo4j-admin-two-spaces.csv", {}, (13, 9, 5, 0), None),
         ("director-board.csv", {"bipartite": True}, (13, 9, 5, 0), None),
+        ("all-pairs.csv", {"weight": "tie"}, (7, 9, 17, 2), None),
+        ("out.dynamic", {"weight": 3}, (7, 9, 17, 2), None),
+        ("stored-zero.mtx", {"weight": "weight"}, (7, 8, 14, 1), None),
     ],
 )
 @pytest.mark.filterwarnings("ignore::wedgeflow.WedgeflowWarning")
