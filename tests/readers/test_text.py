@@ -92,6 +92,8 @@ def test_resaved_forms_give_the_same_records(write, sample, way):
         ("# edge list data\n" + lines(EDGES, "{} {} 2\n"), EDGES),
         ('a\t"b\n"b\t"c"\n' + "c\ta\n" * 9, [("a", '"b'), ('"b', '"c"')] + [("c", "a")] * 9),
         ("node_1,node_2\n", []),
+        ("ego,alter,tie\n", []),
+        ("from_all,to_all,p,q\n" + lines(EDGES, "0,1,{},{}\n"), EDGES),
         ("", []),
         ("# nothing\n\n", []),
         ("source,target\n", []),

@@ -14,7 +14,7 @@ from pipeline.native import I64, U8
 from pipeline.readers.guessing.rows import is_number
 from pipeline.readers.parsing import id_columns
 
-_WHOLE = re.compile(r"[-+]?\d{1,20}|[-+]?\d{1,20}\.0*|\d\.\d{1,20}[eE]\+\d\d")
+_WHOLE = re.compile(r"[-+]?\d{1,20}|[-+]?\d{1,20}\.0*|\d(\.\d{1,20})?[eE]\+?\d\d?")
 _MOMENT = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4})([ T].*)?|\d\d?:\d\d(:\d\d)?")
 
 
@@ -54,7 +54,7 @@ def from_arrow(column: pa.Array) -> Column:
 
 def _judged(cell: str) -> tuple[int, Kind]:
     if _WHOLE.fullmatch(cell) and ("e" not in cell.lower() or float(cell).is_integer()):
-        number = int(float(cell)) if "." in cell else int(cell)
+        number = int(float(cell)) if {*cell} & {*".eE"} else int(cell)
         return (number + 2**63) % 2**64 - 2**63, Kind.NUMBER
     code = xxhash.xxh3_64_intdigest(cell.encode(errors="surrogatepass")) - 2**63
     if is_number(cell) and not cell.isdecimal():

@@ -28,11 +28,14 @@ def disproof(plain: Ends, rival: Ends) -> str | None:
 def disproof_of_vague_names(plain: Ends, rival: Ends) -> str | None:
     """Names such as `start` and `end` give way to the first two columns on less evidence."""
     is_first = rival.pair == (0, 1)
-    is_earlier = rival.pair[0] < plain.pair[0] and rival.are_possible and rival.overlap > 0.5
-    is_earlier = is_earlier and not rival.rise_together
-    for fact in (holds_no_ids, _time, _year, _flag):
-        if all(map(fact, plain.columns)) and (is_first or is_earlier) and not plain.share_hubs:
-            return fact(plain.columns[0])
+    is_like_ends = rival.are_possible and rival.overlap > 0.5 and not rival.rise_together
+    is_richer = rival.shared > plain.shared and not _time(plain.columns[0])
+    if not plain.share_hubs and (
+        is_first or (is_like_ends and (is_richer or rival.pair < plain.pair))
+    ):
+        found = [holds_no_ids(c) or _time(c) or _year(c) or _flag(c) for c in plain.columns]
+        if all(found):
+            return found[0]
     if not is_first or plain.share_hubs:
         return disproof(plain, rival)
     if rival.bond and not plain.bond:

@@ -54,11 +54,9 @@ class Top:
             return False
         if (pair := columns.named_pair(row.cells)) and not columns.named_pair(row.cells, True):
             names = [row.cells[column] for column in pair]
-            return (
-                all(map(columns.is_heading, names))
-                if row is self._rows[-1]
-                else self._is_new(i, names)
-            )
+            if row is not self._rows[-1]:
+                return self._is_new(i, names)
+            return all(columns.is_heading(n) or (n.isalpha() and len(n) > 2) for n in names)
         return bool(pair)
 
     def _has_records_above(self, i: int) -> bool:
