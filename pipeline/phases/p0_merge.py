@@ -33,9 +33,14 @@ from pipeline.records import Batch
 from pipeline.settings.reading import ReadOptions
 
 _UNMIRRORED = "_unmirrored"  # a counter of the entries that differ from their mirror images
+_ENTERED_TWICE = "_entered_twice"  # a counter of the pairs that have both entries
 _UNDIRECTED = "_undirected"  # a counter of the batches whose records stand for both arcs
-_ROUNDING = 1e-12  # by which the two halves of a computed symmetric matrix may differ
+_ROUNDING = 1e-6  # by which the halves of a symmetric matrix may differ, if computed in 32 bits
 _NO_WEIGHTS: F64 = np.empty(0)
+_NOT_SYMMETRIC = (
+    "the matrix is not symmetric, so a pair's weight is the sum of its two entries. Use --directed "
+    "to keep them apart, or --merge max if they differ only by rounding."
+)
 
 
 def phase_for(plan: Plan, options: ReadOptions) -> Clean:
@@ -52,6 +57,7 @@ class CleanAndMerge(Clean):
     merge: str
     min_weight: float
     may_be_symmetric: bool = True  # False once the entries have shown that a matrix is not
+    pairs_entered_twice: int = 0  # in such a matrix
 
     @property
     def _sums_a_matrix(self) -> bool:
@@ -167,6 +173,7 @@ class CleanAndMerge(Clean):
             forward, backward = map(np.nan_to_num, by_direction)
             differ = np.abs(forward - backward) > _ROUNDING * np.abs(forward)
             counters[_UNMIRRORED] += int(np.count_nonzero(differ))
+            counters[_ENTERED_TWICE] += int(np.count_nonzero((forward != 0) & (backward != 0)))
             by_direction = [forward]
         kept = []
         for weights in by_direction:
@@ -179,7 +186,8 @@ class CleanAndMerge(Clean):
 
     def second_try(self, counters: Counter[str]) -> Phase | None:
         if counters[_UNMIRRORED]:
-            return dataclasses.replace(self, may_be_symmetric=False)
+            twice = counters[_ENTERED_TWICE]
+            return dataclasses.replace(self, may_be_symmetric=False, pairs_entered_twice=twice)
         return super().second_try(counters)
 
     def conclude(self, counters: Counter[str]) -> dict[str, Any]:
@@ -190,6 +198,8 @@ class CleanAndMerge(Clean):
             notes["description"] += "; symmetric, so each pair's weight counts once"
         elif self._sums_a_matrix:
             notes["description"] += "; not symmetric, so a pair's two entries are added"
+        if self.pairs_entered_twice:
+            notes["warnings"] += (_NOT_SYMMETRIC,)
         return notes
 
 

@@ -92,7 +92,7 @@ def _named(wanted: str, names: Sequence[str]) -> int | None:
 
 def _known(names: Sequence[str], width: int) -> str:
     if names:
-        return f"its columns are {', '.join(names[:12])}"
+        return f"its columns are {', '.join(names[:12])}" + " and others" * (len(names) > 12)
     return f"it has no header, and {width} columns"
 
 

@@ -6,6 +6,7 @@ into weights. The excerpt does not depend on how the input is split, so neither 
 
 import contextlib
 import dataclasses
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from pipeline.readers.context import ReadContext
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.parsing.edge_lines import LineRange
 from pipeline.readers.parsing.line_buffer import NO_END
-from pipeline.readers.parsing.spellings import Convention, convention_of
+from pipeline.readers.parsing.spellings import Convention, convention_of, may_be_a_thousand
 from pipeline.readers.parsing.weights import WeightCollector, WeightParser
 from pipeline.readers.plans import FilePlan, Plan, Split
 
@@ -43,20 +44,45 @@ class SettledSplit:
 
 
 def with_convention(plan: Plan) -> Plan:
-    convention = convention_of(_weight_texts([file for file in plan.files if file.splits]))
+    texts = _weight_texts([file for file in plan.files if file.splits])
+    convention = convention_of(itertools.chain.from_iterable(texts.values()))
     splits = tuple(SettledSplit(split, convention) for split in plan.splits)
     notes = (*plan.notes, "weights with a decimal comma") if convention == "comma" else plan.notes
-    return dataclasses.replace(plan, splits=splits, notes=notes)
+    doubts = (_doubt(name, fields, convention) for name, fields in texts.items())
+    warnings = (*plan.warnings, *itertools.islice(filter(None, doubts), 1))
+    return dataclasses.replace(plan, splits=splits, notes=notes, warnings=warnings)
 
 
-def _weight_texts(files: Sequence[FilePlan]) -> list[bytes]:
+def _doubt(name: str, fields: list[bytes], convention: Convention) -> str | None:
+    """A warning for a file whose own weights leave open what a point before three digits means."""
+    example = next(filter(may_be_a_thousand, fields), None)
+    if example is None or convention == "point" or convention_of(fields) != "unsettled":
+        return None
+    if convention == "comma":
+        return (
+            f"{name}: the point in the weight {example.decode()} is read as a thousands separator, "
+            "since other files have a decimal comma. If it is a decimal point, write all weights "
+            "in one way."
+        )
+    if any(field.isdigit() for field in fields):
+        return (
+            f"{name}: the point in the weight {example.decode()} is read as a decimal point, "
+            "though other weights have no decimals. If it sets off thousands, remove such points."
+        )
+    return None
+
+
+def _weight_texts(files: Sequence[FilePlan]) -> dict[str, list[bytes]]:
+    """By the name of their file."""
     is_small = sum(file.source.size for file in files) <= _SMALL_BYTES
     if not is_small:
         files = [files[i] for i in _spread(len(files) - 1, _MOST_FILES)]
     context, collector = ReadContext(Counter(), 0, _MEMORY), WeightCollector()
     context.weight_parser, context.has_fast_path = collector, False
+    texts: dict[str, list[bytes]] = {}
     for file in files:
         first = file.splits[0]
+        collector.fields = texts[file.source.name] = []
         with contextlib.suppress(InputError):  # the mapper that meets it reports it
             if isinstance(first, LineRange):
                 windows = None if is_small else _WINDOWS // len(files)
@@ -65,7 +91,7 @@ def _weight_texts(files: Sequence[FilePlan]) -> list[bytes]:
                 _read(
                     file.splits, context, collector, NO_END if is_small else _RECORDS // len(files)
                 )
-    return collector.fields
+    return texts
 
 
 def _read(

@@ -26,8 +26,14 @@ def from_networkx(graph: Any, options: ReadOptions) -> Edges:
     if options.weight is None:
         return _edges(graph.nodes, graph.edges(), graph.is_directed(), options)
     attributes = graph.edges(data=True)
-    if attributes and not any(options.weight in own for _, _, own in attributes):
-        raise weights.unknown_attribute(options.weight, next(iter(attributes))[2])
+    if lacking := next((edge for edge in attributes if options.weight not in edge[2]), None):
+        if not any(options.weight in own for _, _, own in attributes):
+            raise weights.unknown_attribute(options.weight, lacking[2])
+        if not options.skip_bad_lines:
+            raise InputError(
+                f"The graph's edge {lacking[:2]!r} has no attribute {options.weight!r}. Fill it "
+                "in, or drop such edges with skip_bad_lines=True."
+            )
     return _edges(graph.nodes, graph.edges(data=options.weight), graph.is_directed(), options)
 
 

@@ -8,6 +8,12 @@ from collections.abc import Iterator, Sequence
 
 from pipeline.readers import zero_weights
 from pipeline.readers.column_option import wanted_names
+from pipeline.readers.formats.text_values import (
+    MIXED_TYPES,
+    gephi_types,
+    has_attributes,
+    parted_weight,
+)
 from pipeline.readers.guessing import columns, comments, id_kinds, lookalikes
 from pipeline.readers.guessing.delimiters import DELIMITERS
 from pipeline.readers.guessing.excerpts import Excerpt, from_texts
@@ -16,7 +22,7 @@ from pipeline.readers.guessing.header import Top, headings_of, may_be_header
 from pipeline.readers.guessing.rows import Row, is_number, split, usual_width
 from pipeline.readers.guessing.tables import Choice, Table, constants_of, weight_of
 from pipeline.readers.parsing.edge_lines import line_ranges
-from pipeline.readers.parsing.layout import ANY_WIDTH, Layout
+from pipeline.readers.parsing.layout import ANY_WIDTH, Layout, WeightColumn
 from pipeline.readers.parsing.line_buffer import LINE_LIMIT, NO_END, TOO_LONG
 from pipeline.readers.plans import Declared, FilePlan
 from pipeline.readers.streams.source import Source
@@ -60,13 +66,16 @@ class _Text:
         self._head, self._found, self._top, self._options = head, found, top, options
         self._body = body = found.rows[top.rows :]
         self._konect = comments.konect_words(head, body[0])
-        self._direction = comments.declared_direction(head, body[0])
         self._comment, self._headings = None, []
         if top.header:
             self._headings = headings_of(top.header, body, found.delimiter)
         elif options.header is not False and not (self._konect or found.hash_names):
             self._comment = comments.commented_header(head, body, found.delimiter)
             self._headings = self._comment.cells if self._comment else []
+        self._types = gephi_types(self._headings, body)
+        self._direction = comments.declared_direction(head, body[0])
+        if len(self._types) == 1:
+            (self._direction,) = self._types
         self._width = usual_width(body)
         # A split could start inside a quoted field that runs over lines.
         self._split_bytes = NO_END if any("\n" in row.line.text for row in body) else split_bytes
@@ -83,6 +92,7 @@ class _Text:
             prose=bool(self._comment) and self._found.delimiter == " ",
             pair=(0, 1) if self._konect else None,
             has_zero=self._has_zero,
+            has_loose_fields=has_attributes(self._body),
         )
 
     def _has_zero(self, source: Source, column: int) -> bool:
@@ -137,6 +147,10 @@ class _Text:
                 f"{name}: is a dynamic KONECT graph, whose lines with −1 remove an edge, but every "
                 "line counts as an edge. For the edges that remain at the end, use --weight 3."
             )
+        if layout.weight and layout.weight.column >= 0 and layout.delimiter == ",":
+            yield from parted_weight(name, self._body, self._headings, layout.weight.column)
+        if self._options.directed and len(self._types) > 1:
+            yield f"{name}: {MIXED_TYPES}"
         if self._options.header is None and (doubt := self._doubt_of_header(choice, layout)):
             first = self._top.header or self._body[0]
             yield f"{name}, line {first.line.number}: {doubt}"
@@ -177,7 +191,10 @@ class _Text:
         headings = self._headings if header else []
         width = ANY_WIDTH if options.columns else _widest(self._body, headings, pair, names)
         weight = weight_of(self._head.source, self._width, choice)
-        if weight and found.delimiter == "," and not options.columns:
+        if options.weight and has_attributes(self._body) and choice.weight in (None, 2):
+            key = "weight" if options.weight.isdecimal() else options.weight
+            weight = WeightColumn(2, key, key=key)
+        elif weight and found.delimiter == "," and not options.columns:
             # A field too many may be the decimals of a weight, behind a comma without quotes.
             width = max(len(headings) or self._width, weight.column + 1)
         elif weight:
@@ -230,7 +247,7 @@ def _ids(row: Row, pair: tuple[int, int], constants: Sequence[str | None]) -> li
 def _widest(body: Sequence[Row], headings: list[str], pair: tuple[int, int], names: bool) -> int:
     """A field too many may be half of a name or another line, or have pushed the ids aside."""
     usual = max(usual_width(body), len(headings), 2)
-    if any(row.cell(2).startswith("{") for row in body):  # NetworkX's attributes
+    if has_attributes(body):
         return ANY_WIDTH
     if names:
         width = max(len(headings), 2) if headings else usual

@@ -49,6 +49,8 @@ def _edges(weight: str | None, source: Source, context: ReadContext) -> Iterator
             yield from document.parse(content)
             content = stream.read(_READ_BYTES)
     yield from document.parse(b"")
+    if isinstance(document, _WeightedDocument):
+        document.check_weights()
     context.counters[VERTICES] = document.vertices
 
 
@@ -132,8 +134,14 @@ class _WeightedDocument(_Document):
         self._open_edges: list[tuple[Edge, list[str]]] = []  # each with its values so far
         self._text: list[str] = []  # of the latest element
         self._has_weight_key = False  # the latest `data` element has
+        self._has_edges = self._has_weights = False  # GEXF's weight of 1 does not count
         self._parser.EndElementHandler = self._end
         self._parser.CharacterDataHandler = self._text.append
+
+    def check_weights(self) -> None:
+        """Call this at the document's end."""
+        if self._has_edges and not (self._has_weights or self._keys):
+            raise unknown_attribute(self._source, self._weight, self._declared)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         found = len(self._edges)
@@ -165,6 +173,8 @@ class _WeightedDocument(_Document):
     def _start_edge(self, edge: Edge, attributes: dict[str, str]) -> None:
         """In GEXF `weight` needs no declaration, stands in the edge's own tag, and is 1 if not."""
         is_gexf = self._path[0] == "gexf"
+        self._has_edges = True
+        self._has_weights |= "weight" in attributes
         if is_gexf and self._weight == "weight":
             self._default = attributes.get("weight") or self._declared_default or "1"
         elif self._keys:

@@ -120,6 +120,8 @@ class GeneralParser:
         if column.constant is not None:
             data = _with_constant(data, column.constant, starts, ends)
         starts[kinds != tokens.SOUND] = ends[kinds != tokens.SOUND] = 0
+        if column.key is not None:
+            _narrow_to_value(data, column.key, starts, ends)
         return data, *self._context.weight_parser.parse(data, starts, ends, column)
 
     def _integers(self, data: U8, starts: I64, ends: I64) -> tuple[I64, U8]:
@@ -192,3 +194,13 @@ def _settle_triples(data: U8, kinds: U8, starts: I64, ends: I64) -> None:
     are_resources &= is_whole_iri | (data[starts[objects]] == ord("_"))
     kinds[sound[~are_resources]] = faults.NO_TRIPLE
     kinds[sound[data[starts[objects]] == QUOTE]] = tokens.NO_EDGE
+
+
+def _narrow_to_value(data: U8, key: str, starts: I64, ends: I64) -> None:
+    """From the starts of dicts like {'weight': 1.5} to the key's values, or to empty spans."""
+    quoted = re.escape(repr(key).encode())
+    pattern = re.compile(rb"\{(?:[^\r\n]*?, )?%s: (?:np\.\w+\()?'?([^,')}\r\n]*)" % quoted)
+    content = data.data
+    for i in np.flatnonzero(ends > starts).tolist():
+        found = pattern.match(content, starts[i])
+        starts[i], ends[i] = found.span(1) if found else (0, 0)

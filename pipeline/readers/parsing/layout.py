@@ -13,6 +13,7 @@ class WeightColumn:
     column: int = -1  # from 0, in lines of text; -1 for a constant
     name: str = "weight"  # for messages about a table's rows
     constant: str | None = None  # the weight that a partition gives
+    key: str | None = None  # if the column starts a dict of attributes, as NetworkX writes them
     default: float | None = None  # if the format defines one for an edge without a weight
     keywords: re.Pattern[bytes] | None = None  # fields that show the weight to be left out
 

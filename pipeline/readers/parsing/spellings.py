@@ -19,6 +19,7 @@ _BLANK = re.compile(r"\s")  # Unicode's too
 _INFINITE = re.compile(r"(?i)[-+]?(inf|infinity|∞)")
 _ABSENT = re.compile(r"(?i)|[-+]?nan|na|n/a|null|none|\\N")
 _LIKE_A_THOUSAND = re.compile(r"-?\d{1,3}\.\d{3}")
+_POINT_BEFORE_THREE = re.compile(rb"-?[1-9]\d{0,2}\.\d{3}")
 _MAY_NEED_COMMA = re.compile(rb",|\..*\.")
 
 
@@ -76,6 +77,11 @@ def convention_of(fields: Iterable[bytes]) -> Convention:
         elif fits_comma and not fits_point:
             votes["comma"] += count
     return votes.most_common(1)[0][0] if votes else "unsettled"
+
+
+def may_be_a_thousand(field: bytes) -> bool:
+    """Whether the text is like 1.234, which has a meaning in either convention."""
+    return bool(_POINT_BEFORE_THREE.fullmatch(field))
 
 
 def unambiguous(number: str) -> str:
