@@ -19,7 +19,8 @@ from pipeline.readers.guessing.values import Ends, Values
 SEARCHED_BYTES = 16 << 20  # an input up to this size is searched whole; a larger one, in an excerpt
 _WEIGHT = re.compile(
     r"(weight|wt|wgt|w|tie|strength|value|val|count|n|freq|frequency|score|amount|flow|volume|"
-    r"sign|rating|similarity|corr|correlation|connected|linked|link|edge|adjacency|adjacent)s?"
+    r"sign|rating|similarity|corr|correlation|connected|linked|link|edge|adjacency|adjacent|"
+    r"friend|exist|present)s?"
 )
 _JUDGED = 64  # columns
 _FEW_VERTICES = 700  # all their pairs fit in a long excerpt

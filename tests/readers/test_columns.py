@@ -186,3 +186,13 @@ def test_a_warning_reaches_python_the_report_and_the_terminal(write, analyze, tm
     done = command("run", path, "--work", "work", "-o", "out", cwd=tmp_path)
     assert "column 1 holds times" in " ".join(done.stderr.split())
     assert "column 1 holds times" in Page(tmp_path / "out/report.html").text
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [("user,target,source", "{},{},web"), ("user_id,friend_id,source,target", "{},{},web,home")],
+)
+def test_a_column_called_source_that_holds_no_vertices(write, header, pattern):
+    rows = (pattern.format(v, (7 * v + step) % 60) for v in range(60) for step in (1, 5, 9))
+    (warning,) = plan(write("\n".join([header, *rows]))).all_warnings
+    assert "with --columns 1,2" in warning

@@ -236,3 +236,10 @@ def test_a_part_that_took_a_plan_over_is_still_held_to_it(tmp_path, line):
     (parts / "part-999").write_text(f"1,2\n{line}\n3,4\n")
     with pytest.raises(InputError, match="part-999, line 2"):
         read(parts)
+
+
+def test_a_file_that_may_list_vertices_is_read_with_a_warning(write, tmp_path):
+    write("1 2\n2 3\n", "graph/follows.txt"), write("1 7\n2 7\n", "graph/groups.txt")
+    (warning,) = plan(tmp_path / "graph").all_warnings
+    assert "groups.txt: is named as a table of vertices" in warning
+    assert len(read(tmp_path / "graph").edges) == 4

@@ -57,6 +57,14 @@ def test_a_delta_table_with_its_files_in_subdirectories(tmp_path, given):
     assert not warnings_of(tmp_path / given)
 
 
+@pytest.mark.parametrize("given", ["links", "links/latest"])
+def test_a_link_into_a_delta_table(tmp_path, given):
+    table = overwritten(tmp_path / "table", "x7")
+    (tmp_path / "links").mkdir()
+    (tmp_path / "links/latest").symlink_to(table / "x7")
+    assert read(tmp_path / given).records == CURRENT
+
+
 def test_tables_and_plain_files_under_one_parent(tmp_path):
     overwritten(tmp_path / "lake/a")
     overwritten(tmp_path / "lake/b/c", "x")

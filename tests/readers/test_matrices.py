@@ -158,3 +158,22 @@ def test_stored_zeros_in_npz(tmp_path):
     sparse.save_npz(tmp_path / "g.npz", matrix)
     assert "stores 2 zeros" in plan(tmp_path / "g.npz").all_warnings[0]
     assert not plan(tmp_path / "g.npz", weight="weight").all_warnings
+
+
+@pytest.mark.parametrize("users", [(1, 2, 3), ("ann", "bob", "cy")])
+def test_a_cross_table_with_numbers_as_labels(write, users):
+    cells = ("1,0,1,1", "0,1,1,0", "1,1,0,0")
+    rows = "".join(f"{user},{row}\n" for user, row in zip(users, cells, strict=True))
+    found = read(write("user,10,20,30,40\n" + rows), format="matrix")
+    assert (found.vertices, len(found.edges)) == (7, 7)
+
+
+def test_a_cross_table_is_not_taken_for_an_edge_list(write):
+    table = write("user,10,20,30,40\n1,1,0,1,1\n2,0,1,1,0\n3,1,1,0,0\n")
+    assert "--format matrix" in refusal(table)
+
+
+def test_totals_get_a_warning(write):
+    table = write(",a,b,c,All\na,0,1,1,2\nb,1,0,0,1\nc,1,0,0,1\nAll,2,1,1,4\n")
+    (warning,) = plan(table).all_warnings
+    assert "'All', is read as a vertex" in warning

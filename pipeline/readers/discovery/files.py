@@ -1,5 +1,6 @@
 """Turns what the user typed into a list of files. This runs on every rerun, so it opens no data."""
 
+import os
 from collections.abc import Iterator, Sequence
 
 from pipeline.errors import InputError, MissingInput
@@ -113,10 +114,17 @@ class Listing:
             directory: self._tables.around(directory, directory in ask_above)
             for directory in sorted(parents.union(search.walked))
         }
+        # A symbolic link may lead into a table without passing its log.
+        real = {
+            directory: _real_path(directory) for directory in ask_above if not around[directory]
+        }
+        behind_link = {d: self._tables.around(real[d], True) for d in real if real[d] != d}
         current = []
         for file in search.files:
-            snapshot = around[parent_of(file.path)]
-            if snapshot and file.path not in snapshot.paths:
+            directory = parent_of(file.path)
+            snapshot = around[directory] or behind_link.get(directory)
+            path = f"{real[directory]}/{file.name}" if directory in behind_link else file.path
+            if snapshot and path not in snapshot.paths:
                 self._deleted.append(file)
             else:
                 current.append(file)
@@ -178,6 +186,10 @@ def is_marker(file: Entry) -> bool:
 def properties_of(path: str) -> str:
     """Where the properties of a BV graph would be."""
     return path.removesuffix(".graph") + ".properties"
+
+
+def _real_path(directory: str) -> str:
+    return os.path.realpath(directory) if directory.startswith("/") else directory
 
 
 def _may_be_in_a_table(file: Entry) -> bool:

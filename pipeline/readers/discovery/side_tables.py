@@ -12,6 +12,15 @@ _SIDE = re.compile(
 )
 # These may as well name the machines that wrote parts, so they count only beside "edges".
 _SIDE_OF_EDGES = re.compile(r"\b(node|vertex|target|label|names|types?)\b")
+# These may as well name edges, so they earn only a warning.
+_PERHAPS_SIDE = re.compile(r"(users|people|persons|groups|clusters|degrees|ground truth)\b")
+
+
+def perhaps_named_so(paths: Sequence[str]) -> list[str]:
+    """The files that are named for vertices in looser words, among others that are not."""
+    names = {path: " ".join(_names(posixpath.basename(path))) for path in paths}
+    found = [p for p in paths if _PERHAPS_SIDE.match(names[p]) and not _EDGES.search(names[p])]
+    return found if len(found) < len(paths) else []
 
 
 def named_so(paths: Sequence[str]) -> list[str]:

@@ -78,7 +78,8 @@ def plan_matrix(head: Head, options: ReadOptions) -> FilePlan:
         is_bipartite=not labels,
         is_matrix=bool(labels),
         vertices=height if labels else height + width,
-        warnings=() if labels else _shared_labels(source, down or [], along or []),
+        warnings=_totals(source, down or [], along or [])
+        or (() if labels else _shared_labels(source, down or [], along or [])),
     )
 
 
@@ -129,6 +130,17 @@ def _check_last_row(
                 f"{source.name}, line {lines[-1]}: has fewer cells than the matrix's other rows. "
                 "If the file is truncated, copy it again."
             )
+
+
+def _totals(source: Source, down: list[str], along: list[str]) -> tuple[str, ...]:
+    """The warning for the margins that pandas, R and spreadsheets add to a table."""
+    for label in (*down[-1:], *along[-1:]):
+        if label.casefold() in ("all", "sum", "total", "grand total"):
+            return (
+                f"{source.name}: its last row or column, {label!r}, is read as a vertex. If it "
+                "holds totals, remove it.",
+            )
+    return ()
 
 
 def _shared_labels(source: Source, down: list[str], along: list[str]) -> tuple[str, ...]:

@@ -112,6 +112,8 @@ def has_top(top: Sequence[str], side: Sequence[str]) -> bool:
         return True
     if not top[0]:
         return _counts_up(top[1:]) and _counts_up(side)
+    if not is_cell(top[0]):  # the corner of a cross table, or just the first row's label
+        return all(map(is_cell, side)) or (len(top) > 3 and _counts_up(top[1:]))
     return _counts_up(top) and len(top) > 2 and len(side) + 1 != len(top)
 
 

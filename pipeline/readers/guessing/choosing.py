@@ -80,10 +80,11 @@ def _plain_pair_and_others(
         by_partition or (has_one_column and width > table.width)
     ):
         pair, others = _with_partition((by_partition or [width - 1])[0], free[0], names), []
-    elif named:  # other columns are its rivals only if its names are vague
+    elif named:  # the first two columns are its rivals, and all others if its names are vague
         pair = named[0]
         rest = [i for i in kept if i not in pair and columns.is_vague(names[pair[0]])]
-        others = list(dict.fromkeys([*named, *itertools.combinations(rest[:8], 2)]))
+        first_two = [] if columns.is_vague(names[pair[0]]) else itertools.combinations(kept[:2], 2)
+        others = list(dict.fromkeys([*named, *itertools.combinations(rest[:8], 2), *first_two]))
     else:
         pair = (kept[0], kept[1]) if len(kept) > 1 else (free[0], free[1])
     return pair, [other for other in others if {*other} != {*pair} and max(*other, *pair) < width]
@@ -158,11 +159,14 @@ def _verdict(
 
 
 def _is_second_pair(rival: Ends, plain: Ends, names: Sequence[str], named: list[Pair]) -> bool:
-    """One that the header names no less clearly; or, beside vague names, one like ends."""
+    """One that the header names no less clearly; or one that looks more like ends."""
     is_vague, is_rival_vague = (columns.is_vague(names[ends.pair[0]]) for ends in (plain, rival))
     if rival.pair in named:
         is_same_graph = all(map(is_renaming, plain.columns, rival.columns))
         return (is_vague or not is_rival_vague) and not is_same_graph
+    if not is_vague:  # a column called `source` may also tell where a record came from
+        is_like_ends = rival.overlap > 0.2 and not rival.columns[0].never_repeats
+        return is_like_ends and rival.shared > max(MANY, 5 * plain.shared)
     enough = min(MANY, plain.shared) if rival.pair == (0, 1) else plain.shared
     return min(plain.pair) > 0 and rival.overlap > 0.2 and rival.shared > enough
 

@@ -70,9 +70,9 @@ def warnings(left_out: Sequence[LeftOut], read: Sequence[str]) -> list[str]:
             f"properties and {left_out[0].fact}.{others} To confirm that, name only the files with "
             "the edges; to have a file read, rename it."
         )
-    if doubtful := side_tables.named_so(read):
+    if doubtful := side_tables.named_so(read) or side_tables.perhaps_named_so(read):
         found.append(
             f"{doubtful[0]}: is named as a table of vertices or properties, but is read, since it "
-            "looks like the other edges. If it holds none, name only the files with the edges."
+            "may hold edges. If it holds none, name only the files with the edges."
         )
     return found

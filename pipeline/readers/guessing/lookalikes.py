@@ -60,6 +60,8 @@ def _has_labels(rows: Sequence[Row], header: Row | None, is_whole: bool) -> bool
 def _is_bare_matrix(cells: list[list[str]]) -> bool:
     if not any(_is_entry(row[0]) for row in cells):  # labels down the side only
         cells = [row[1:] for row in cells]
+    elif not _is_entry(cells[0][0]) and len(cells) > 1:  # a cross table with numbers as labels
+        cells = [row[1:] for row in cells[1:]]
     elif len(cells) == len(cells[0]) + 1 and cells[0] == list(map(str, range(len(cells[0])))):
         cells = cells[1:]  # from pandas
     width, judged = len(cells[0]), [cell for row in cells[:50] for cell in row[:64]]
