@@ -46,8 +46,10 @@ def declared_sets(choice: Choice) -> Sets | None:
     return None
 
 
-def kept_apart(plans: Sequence[FilePlan], is_asked: bool) -> list[FilePlan]:
+def kept_apart(plans: Sequence[FilePlan], is_asked: bool | None) -> list[FilePlan]:
     """The same plans, unless --bipartite is given or the headers declare several sets."""
+    if is_asked is False:  # --no-bipartite overrules the headers
+        return list(plans)
     if is_asked:
         for plan in plans:
             _refuse_one_set(plan)

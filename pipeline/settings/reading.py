@@ -46,8 +46,12 @@ class ReadOptions:
     skip_bad_lines: bool = setting(
         False, Scope.READING, switch, "Count unreadable lines instead of stopping."
     )
-    bipartite: bool = setting(
-        False, Scope.READING, switch, "The two columns are separate sets of vertices."
+    bipartite: bool | None = setting(
+        None,
+        Scope.READING,
+        switch,
+        "The two columns are separate sets of vertices.",
+        negatable=True,
     )
     directed: bool | None = setting(
         None, Scope.READING, switch, "Keep the direction of each record.", negatable=True

@@ -196,3 +196,9 @@ def test_a_column_called_source_that_holds_no_vertices(write, header, pattern):
     rows = (pattern.format(v, (7 * v + step) % 60) for v in range(60) for step in (1, 5, 9))
     (warning,) = plan(write("\n".join([header, *rows]))).all_warnings
     assert "with --columns 1,2" in warning
+
+
+def test_years_before_users_and_items_get_a_warning(write):
+    rows = (f"{1990 + i % 20} {i % 97} {5000 + 7 * i % 311}\n" for i in range(600))
+    (warning,) = plan(write("".join(rows))).all_warnings
+    assert "may hold years" in warning

@@ -78,3 +78,9 @@ def test_from_python(analyze):
         assert (result.edges, result.triangles.value) == (6, 0)
     with pytest.raises(InputError, match="Leave out bipartite"):
         analyze(nx.Graph(EDGES), bipartite=True)
+
+
+def test_no_bipartite_overrules_a_header(write):
+    roles = write("Employee.id|Boss.id\n1|2\n2|3\n3|1\n")
+    assert read(roles, bipartite=False).records == [(1, 2), (2, 3), (3, 1)]
+    assert read(roles).records[0] == ("Employee:1", "Boss:2")

@@ -53,6 +53,13 @@ def doubt(plain: Ends, rival: Ends) -> str | None:
     dropped, kept = plain.without(rival)[0], plain.shared_with(rival)
     if kept and _lone_time(dropped, plain):
         return f"{dropped.name} may hold times"
+    if (
+        kept
+        and _year(dropped)
+        and not _year(kept)
+        and 2 * len(dropped.distinct) < len(kept.distinct)
+    ):
+        return f"{dropped.name} may hold years"
     if not kept or kept.never_repeats or len(kept.distinct) == 1 or _are_attributes(rival, plain):
         return None
     is_short = rival.are_possible and 2 < rival.shared < MANY
@@ -152,7 +159,7 @@ def _are_attributes(rival: Ends, plain: Ends) -> bool:
     """Whether a rival resembles ends only because it describes the plain pair, as a step does."""
     # Of an end and a one-to-one stand-in for it, the truer has more in common with the other end.
     has_more_hubs = rival.agreement > SURE + abs(plain.agreement)
-    is_truer = has_more_hubs or not (rival.is_numeric or plain.shared)
+    is_truer = has_more_hubs or (not rival.is_numeric and MANY * plain.shared <= rival.shared)
     for column in rival.without(plain):
         is_renamed_end = any(is_renaming(column, end) for end in plain.without(rival))
         if plain.determine(column) and not (is_renamed_end and is_truer):
