@@ -212,5 +212,7 @@ def test_descriptions(tmp_path, description, agrees):
     ],
 )
 def test_a_description_that_does_not_say_how_each_file_was_read(ways, agrees):
-    today = TodaysReading(ways, has_names=False, left_out=[], vertices=None, warnings=[])
+    today = TodaysReading(
+        ways, has_names=False, left_out=[], vertices=None, warnings=[], is_directed=False
+    )
     assert today.agrees_with(f"{ways}, integer ids") == agrees

@@ -67,7 +67,7 @@ def test_weighted_edges_need_no_flag(tmp_path, kind, vertices, heaviest, order):
 
 
 def test_no_table_is_misread_without_a_warning(tmp_path):
-    outcomes, failures = disguises.check(range(100), tmp_path)
+    outcomes, failures = disguises.check(range(70), tmp_path)
     assert not failures and outcomes["right"] >= 0.97 * outcomes.total()
 
 

@@ -34,7 +34,7 @@ def test_the_table_of_the_largest_graphs_fits_80_columns(analyze):
 
 def test_the_help_has_groups_and_examples(tmp_path):
     text = command("run", "--help", cwd=tmp_path).stdout
-    assert text.index("Accuracy:") < text.index("--exact") < text.index("Examples:")
+    assert text.index("Accuracy:") < text.index("  --exact  ") < text.index("Examples:")
     assert "phase 2c" not in text and max(map(len, text.splitlines())) <= 80
 
 
