@@ -91,6 +91,13 @@ def test_a_graph_far_beyond_the_budget(analyze, monkeypatch, mode, top_ranks, st
     check(analyze(table_of(records), exact=True, memory="1M", **mode), records, **mode)
 
 
+@pytest.mark.parametrize("stray", [901, 2**31, 2**40])
+def test_a_hub_with_more_arcs_of_each_kind_than_a_byte_counts(analyze, stray):
+    outward, inward = ([(300, v) for v in range(600)], [(v, 300) for v in range(300, 900)])
+    records = [(v, w, 1) for v, w in [*outward, *inward, (300, stray), (stray, 7)]]
+    check(analyze(table_of(records), exact=True, directed=True), records, directed=True)
+
+
 @pytest.mark.skipif(not EXPECTED, reason=ABSENT)
 @pytest.mark.parametrize(
     ("name", "delimiter", "options"),

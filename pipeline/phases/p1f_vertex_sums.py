@@ -6,6 +6,7 @@
 The reducers also count the wedges of each kind, and the vertices of each in- and out-degree.
 """
 
+import itertools
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from pipeline.estimation import triads
 from pipeline.estimation.local_coefficients import VertexSums
 from pipeline.native import F64, I64
 from pipeline.phases import degree_counts, edge_values, edges, vertex_sums
+from pipeline.phases.arc_counts import ArcCounts
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.counting import exact_dot
 from pipeline.phases.edge_values import EdgeValues
@@ -56,13 +58,18 @@ class SumAtVertices(Phase):
 
     def map(self, work: Work) -> Emitted:
         weighted = self.values.weighted
-        fitting = SumTable.capacity_within(work.memory * 2 // 3, weighted)
+        fitting = SumTable.capacity_within(work.memory * (4 if weighted else 3) // 6, weighted)
         table = SumTable(min(work.inputs.rows(DEGREES) + 2, max(fitting, 1 << 12)), weighted)
+        small = ArcCounts(0 if weighted else min(work.memory // 6, 32 * work.inputs.rows(DEGREES)))
         for batch in (batch for name in self.scans() for batch in work.batches(name)):
+            (first, second), arcs = edges.words(batch), self.values.arcs(batch)
+            if not (weighted or len(second)) and small.has_room_for(first):
+                yield VERTEX_SUMS, small.add(first, arcs)
+                continue
             weights = records.floats(batch, "weight") if weighted else np.empty(0)
-            for rows in table.add_edges(*edges.words(batch), self.values.arcs(batch), weights):
+            for rows in table.add_edges(first, second, arcs, weights):
                 yield VERTEX_SUMS, rows
-        yield from ((VERTEX_SUMS, rows) for rows in table.rows())
+        yield from ((VERTEX_SUMS, rows) for rows in itertools.chain(small.rows(), table.rows()))
 
     def combine(self, table: str, batch: Batch) -> Batch:
         summed = SumTable(batch.num_rows, self.values.weighted)

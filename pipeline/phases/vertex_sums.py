@@ -88,6 +88,12 @@ def _slot_words(weighted: bool) -> int:
 
 
 @inline
+def seen_from_other_end(arcs: int) -> int:
+    """The bits FORWARD and BACKWARD change places."""
+    return (arcs << 1 | arcs >> 1) & MUTUAL
+
+
+@inline
 def _home(words: I64, width: int, v: int) -> int:
     slots = len(words) >> 3 if width == _CACHE_LINE_WORDS else len(words) >> 2
     return width * below(spread(v), slots)
@@ -139,7 +145,7 @@ def _add_edges(
         prefetch(words, _home(words, width, coming_w))
         v, w = endpoints(first, second, i)
         seen_from_v = int(arcs[i]) & MUTUAL
-        seen_from_w = (seen_from_v << 1 | seen_from_v >> 1) & MUTUAL  # the two bits change places
+        seen_from_w = seen_from_other_end(seen_from_v)
         at_v, v_is_new = _add_end(words, width, v, seen_from_v)
         at_w, w_is_new = _add_end(words, width, w, seen_from_w)
         if len(weights):
