@@ -15,6 +15,7 @@ from tests.report.pages import Page
 from wedgeflow import WedgeflowWarning
 
 ROWS = 2000
+HARD_SEEDS = 21184, 30151, 30185, 30304, 30915  # found by wider runs
 random = np.random.default_rng(0)
 V, W = skewed(700, ROWS).T
 WRITERS = {"csv": csv.write_csv, "parquet": parquet.write_table, "arrow": feather.write_feather}
@@ -67,7 +68,7 @@ def test_weighted_edges_need_no_flag(tmp_path, kind, vertices, heaviest, order):
 
 
 def test_no_table_is_misread_without_a_warning(tmp_path):
-    outcomes, failures = disguises.check(range(70), tmp_path)
+    outcomes, failures = disguises.check([*range(70), *HARD_SEEDS], tmp_path)
     assert not failures and outcomes["right"] >= 0.97 * outcomes.total()
 
 

@@ -53,12 +53,7 @@ def doubt(plain: Ends, rival: Ends) -> str | None:
     dropped, kept = plain.without(rival)[0], plain.shared_with(rival)
     if kept and _lone_time(dropped, plain):
         return f"{dropped.name} may hold times"
-    if (
-        kept
-        and _year(dropped)
-        and not _year(kept)
-        and 2 * len(dropped.distinct) < len(kept.distinct)
-    ):
+    if kept and _year(dropped) and not (_year(kept) or plain.shared or len(dropped.distinct) == 1):
         return f"{dropped.name} may hold years"
     if not kept or kept.never_repeats or len(kept.distinct) == 1 or _are_attributes(rival, plain):
         return None
@@ -122,14 +117,25 @@ def _follow_from_the_ids(plain: Ends, rival: Ends) -> str | None:
 def _row_number_or_word(plain: Ends, rival: Ends) -> str | None:
     """A tree's children count up too, but their parents keep pace with them."""
     column = plain.without(rival)[0]
-    if not plain.shared_with(rival) or any(end.counts_up for end in rival.columns):
+    if any(end.counts_up for end in rival.columns):
         return None
+    if not plain.shared_with(rival):
+        return _are_two_keys(plain, rival)
     outruns_the_ids = rival.overlap > max(0.5, 1.5 * plain.overlap) and not plain.bond
     if column.counts_up and (rival.bond or outruns_the_ids):
         return f"{column.name} numbers the rows"
     if len(column.distinct) == 1 and rival.is_numeric and not column.is_numeric:  # as in 1 -> 2
         return f"{column.name} holds just one word"
     return None
+
+
+def _are_two_keys(plain: Ends, rival: Ends) -> str | None:
+    """A path's ends never repeat either, but they have a bond."""
+    numbering = next((column for column in plain.columns if column.counts_up), None)
+    if not (numbering and all(column.never_repeats for column in plain.columns)) or plain.bond:
+        return None
+    are_ends = rival.bond and not any(_time(end) or _year(end) for end in rival.columns)
+    return f"{numbering.name} numbers the rows" if are_ends else None
 
 
 def _stand_apart(plain: Ends, rival: Ends) -> str | None:
