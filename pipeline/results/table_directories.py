@@ -67,23 +67,26 @@ def parts_in(path: str) -> list[Entry]:
 
 def replace(out: str, tables: Mapping[str, TableParts], copy: Copier) -> None:
     """Make these the tables in `out`, and remove any other. Parts that are in place are kept."""
+    copies: list[FileCopy] = []
     for name in TABLE_DIRECTORIES:
         if name in tables:
             check_free(out, name)
-            _fill(f"{out}/{name}", tables[name], copy)
+            copies += _prepare(f"{out}/{name}", tables[name])
         elif is_ours(path := f"{out}/{name}"):
             _remove(path)
+    copy(copies)  # on a cluster, one job for all tables
 
 
-def _fill(path: str, table: TableParts, copy: Copier) -> None:
+def _prepare(path: str, table: TableParts) -> list[FileCopy]:
+    """Clears a table's directory of other parts, and gives the copies that will complete it."""
     wanted = {(part.name, part.size) for part in table.parts}
     present = {(part.name, part.size) for part in parts_in(path)}
     side_by_side(store_for(path).remove, [f"{path}/{name}" for name, _ in present - wanted])
     write_bytes(f"{path}/{TABLE_MARKER}", json.dumps({"format": FORMAT}).encode())
-    missing = [part for part in table.parts if (part.name, part.size) not in present]
-    copy([FileCopy(part.path, f"{path}/{part.name}", part.size) for part in missing])
     if not table.parts:
         write_bytes(f"{path}/{_EMPTY_PART}", table.without_rows().to_pybytes())
+    missing = [part for part in table.parts if (part.name, part.size) not in present]
+    return [FileCopy(part.path, f"{path}/{part.name}", part.size) for part in missing]
 
 
 def _remove(path: str) -> None:

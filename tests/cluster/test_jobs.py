@@ -120,7 +120,7 @@ def test_every_edge_and_triangle(run, root, tmp_path):
     records = [(f"é{v}", f"é{w}") for v, w in skewed(3000, 12_000).tolist() if v != w]
     flags = "--no-header", "--edge-counts", "--list-triangles", "all", "--out", f"{root}/out"
     job = run(save(tmp_path / "g", records), *flags, "--reducers", 2)
-    assert job.wait() == 0 and job.submitted().count("copy") == 2
+    assert job.wait() == 0 and job.submitted().count("copy") == 1
     check_edges(Result.load(f"{root}/out"), nx.Graph(records))
     check_list(Result.load(f"{root}/out"), nx.Graph(records))
 
