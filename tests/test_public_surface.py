@@ -18,8 +18,8 @@ FLAGS = {
         --confidence --tau --omega --single-bin --seed --estimator --exact --skip-2b --skip-3a
         --skip-4ab --format --delimiter --header --no-header --columns --ids --encoding
         --skip-bad-lines --quotes --no-quotes --upward-samples --precision -o --degree-plot
-        --bipartite --directed --no-directed --weight --merge --min-weight --clustering-plot
-        --edge-counts --list-triangles""",
+        --bipartite --no-bipartite --directed --no-directed --weight --merge --min-weight
+        --clustering-plot --edge-counts --list-triangles""",
     "generate": f"{ENGINE_FLAGS} --scale --edge-factor --noise --seed --format",
     "compare": "-o --out --label --degree-plot --clustering-plot",
     "nightly": "--graph --from --to --scheduler-url -n --dry-run -v --verbose",

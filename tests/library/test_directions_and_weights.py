@@ -158,7 +158,7 @@ def test_weights_that_a_graph_object_lacks(analyze):
     with pytest.raises(InputError, match=r"no attribute 'cost'.*'weight'"):
         analyze(graph, weight="cost")
     graph.add_edge(4, 0)
-    with pytest.raises(InputError, match="The graph, row"):
+    with pytest.raises(InputError, match=r"edge \(0, 4\) has no attribute"):
         analyze(graph, weight="weight")
     assert analyze(graph, weight="weight", skip_bad_lines=True).input.skipped_lines == 1
     with pytest.raises(InputError, match="complex"):
