@@ -25,15 +25,15 @@ class ArcCounts:
         self._counts = np.zeros(memory // 4 * 4, np.uint8)  # untouched pages cost nothing
         self._end = 0  # of the vertices that have been met
 
-    def has_room_for(self, pairs: I64) -> bool:
-        """`pairs` are narrow edges, which have their higher id in the lower half."""
+    def reserve_for(self, pairs: I64) -> bool:
+        """Whether these narrow edges fit. Each has its higher id in the lower half of its word."""
         end = int(pairs.view(np.uint32)[::2].max(initial=0)) + 1
         if has_room := 4 * end <= len(self._counts):
             self._end = max(self._end, end)
         return has_room
 
     def add(self, pairs: I64, arcs: U8) -> Batch:
-        """Call `has_room_for` first. Gives a row of 256 for each count that has overflowed."""
+        """Call `reserve_for` first. Gives a row of 256 for each count that has overflowed."""
         overflowed = np.empty(2 * len(pairs), np.int64)
         places = overflowed[: _count(pairs, arcs, self._counts, overflowed)]
         columns = (256 * (places % 4 == direction) for direction in _DIRECTIONS)

@@ -58,12 +58,14 @@ class SumAtVertices(Phase):
 
     def map(self, work: Work) -> Emitted:
         weighted = self.values.weighted
-        fitting = SumTable.capacity_within(work.memory * (4 if weighted else 3) // 6, weighted)
+        # Two thirds of the memory in all. Without weights, a part of that counts the small ids.
+        table_bytes = work.memory * 2 // 3 if weighted else work.memory // 2
+        fitting = SumTable.capacity_within(table_bytes, weighted)
         table = SumTable(min(work.inputs.rows(DEGREES) + 2, max(fitting, 1 << 12)), weighted)
         small = ArcCounts(0 if weighted else min(work.memory // 6, 32 * work.inputs.rows(DEGREES)))
         for batch in (batch for name in self.scans() for batch in work.batches(name)):
             (first, second), arcs = edges.words(batch), self.values.arcs(batch)
-            if not (weighted or len(second)) and small.has_room_for(first):
+            if not (weighted or len(second)) and small.reserve_for(first):
                 yield VERTEX_SUMS, small.add(first, arcs)
                 continue
             weights = records.floats(batch, "weight") if weighted else np.empty(0)
