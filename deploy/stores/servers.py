@@ -34,6 +34,11 @@ class Stores:
     def bucket(self, scheme: str) -> str:
         return f"{scheme}://{_BUCKET}"
 
+    @property
+    def s3_directory(self) -> Path:
+        """Where the S3 server keeps its bucket. Every file there is an object."""
+        return self._state / "s3" / _BUCKET
+
     def variables(self) -> dict[str, str]:
         """What a client needs. They cover every cloud, so that none is ever asked for anything."""
         address = self.ports.address

@@ -7,18 +7,27 @@ from collections.abc import Callable, Sequence
 from pipeline.errors import InputError
 from pipeline.readers import sides, zero_weights
 from pipeline.readers.discovery.files import properties_of
-from pipeline.readers.formats.recognition import plan_file
+from pipeline.readers.formats.recognition import look_at, plan_file
 from pipeline.readers.guessing import leaving_out
 from pipeline.readers.guessing.choosing import choose
 from pipeline.readers.guessing.similar_files import AlikeFiles
 from pipeline.readers.guessing.tables import Draft, Table, partitions_of
 from pipeline.readers.plans import DIRECTION_IS_IGNORED, FilePlan, Plan
+from pipeline.readers.streams.prefetching import Prefetcher
 from pipeline.readers.streams.source import Source, member_of
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry
 
 
 def plan_files(files: Sequence[Entry], options: ReadOptions, split_bytes: int) -> Plan:
+    prefetcher = Prefetcher(files, look_at)
+    with prefetcher.serving():
+        return _plan_in_order(files, options, split_bytes, prefetcher)
+
+
+def _plan_in_order(
+    files: Sequence[Entry], options: ReadOptions, split_bytes: int, prefetcher: Prefetcher
+) -> Plan:
     entries = {file.path: file for file in files}
     compressed = {p for p in entries if p.endswith(".graph") and properties_of(p) in entries}
     for path in compressed:
@@ -28,9 +37,12 @@ def plan_files(files: Sequence[Entry], options: ReadOptions, split_bytes: int) -
         return plan_file(entry, known, entry.path in compressed, options, split_bytes)
 
     alike = AlikeFiles(draft_of, split_bytes)
-    drafts, left_out = leaving_out.sorted_out(
-        list(entries), lambda path: alike.draft(entries[path])
-    )
+
+    def next_draft(path: str) -> Draft:
+        prefetcher.advance_to(entries[path])
+        return alike.draft(entries[path])
+
+    drafts, left_out = leaving_out.sorted_out(list(entries), next_draft)
     for draft in drafts:
         left_out += _left_out_of_archive(draft, entries[draft.source.path], draft_of)
     plans = {draft.source: draft for draft in drafts if isinstance(draft, FilePlan)}

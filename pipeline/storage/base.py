@@ -12,7 +12,7 @@ import pyarrow as pa
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-_REQUESTS_AT_ONCE = 16
+_REQUESTS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,13 @@ class Store(Protocol):
 
     def open(self, path: str) -> BinaryIO:
         """A seekable stream to read from."""
+
+    def open_listed(self, path: str, size: int) -> BinaryIO:
+        """The same for a file whose size is known, which may save a request.
+
+        If the file has gone or changed since, that may show only when it is read.
+        """
+        return self.open(path)
 
     def read(self, path: str) -> pa.Buffer:
         """The whole file, memory-mapped where possible."""

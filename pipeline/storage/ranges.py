@@ -4,6 +4,8 @@ import errno
 import io
 import os
 
+SMALL_FILE_BYTES = 256 << 10  # such a file is fetched whole, whichever part of it is wanted
+
 
 class RangeReader(io.RawIOBase):
     """Keeps the position. A subclass gives `readinto`, which advances `_at`."""

@@ -5,10 +5,10 @@ import os
 
 import pytest
 
+from deploy.stores.gateway import gateway
 from pipeline.storage import store_for
 from pipeline.storage.files import read_bytes, write_bytes
 from tests import test_storage
-from tests.cloud.gateway import gateway
 from tests.test_storage import put
 
 

@@ -11,10 +11,10 @@ import deltalake
 import pyarrow as pa
 import pytest
 
+from deploy.stores.gateway import gateway
 from pipeline.storage import store_for
 from pipeline.storage.files import read_bytes
 from pipeline.storage.output import Output
-from tests.cloud.gateway import gateway
 from tests.cluster.runs import below, local_summary, put
 from tests.graphs import WEDGEFLOW, Naive, command, save, skewed
 from tests.library.test_shared_out import run_in_threads

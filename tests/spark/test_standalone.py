@@ -8,7 +8,7 @@ import subprocess
 import networkx as nx
 import pytest
 
-from tests.cloud.gateway import gateway
+from deploy.stores.gateway import gateway
 from tests.cloud.test_runs import holds_only_whole_outputs
 from tests.cluster.runs import local_summary, wait_for
 from tests.graphs import assert_same_figures, command, save, skewed, with_weights

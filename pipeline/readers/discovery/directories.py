@@ -1,10 +1,12 @@
 """The directories of an input: what they hold, and which of their entries are no data."""
 
+import contextlib
 import posixpath
 import re
 from collections.abc import Collection, Iterable, Iterator
 
 from pipeline.storage import Entry, store_for
+from pipeline.storage.base import side_by_side
 
 _NOTE = re.compile(r"(?i)(readme|licen[cs]e)(\..*)?")
 _OF_A_DESKTOP = re.compile(r"(?i)thumbs\.db|desktop\.ini|\._.*")
@@ -23,13 +25,32 @@ class Directories:
     def __init__(self) -> None:
         self._children: dict[str, list[Entry]] = {}
         self._by_name: dict[str, dict[str, Entry]] = {}
+        self._prefetched: dict[str, list[Entry]] = {}  # listings that nobody has asked for yet
 
     def children(self, directory: str) -> list[Entry]:
         key = directory.rstrip("/")
         if key not in self._children:
-            self._children[key] = store_for(directory).children(directory)
+            listed = self._prefetched.pop(key, None)
+            self._children[key] = listed or store_for(directory).children(directory)
             self._by_name[key] = {entry.name: entry for entry in self._children[key]}
         return self._children[key]
+
+    def prefetch(self, entries: Iterable[Entry], levels: int) -> None:
+        """Has a server list these directories side by side, and so on for some levels down."""
+        for _ in range(levels):
+            wanted = [entry.path.rstrip("/") for entry in entries if _is_remote_directory(entry)]
+            listings = side_by_side(self._fetched, wanted)
+            children = (child for listing in listings for child in listing)
+            entries = [child for child in children if child.is_directory]
+            entries = [entry for entry in entries if not is_hidden(entry.name, is_directory=True)]
+
+    def _fetched(self, directory: str) -> list[Entry]:
+        if self.is_listed(directory):
+            return self._children[directory]
+        if directory not in self._prefetched:
+            with contextlib.suppress(FileNotFoundError, PermissionError):  # `children` will tell
+                self._prefetched[directory] = store_for(directory).children(directory)
+        return self._prefetched.get(directory, [])
 
     def is_listed(self, directory: str) -> bool:
         return directory.rstrip("/") in self._children
@@ -50,6 +71,10 @@ class Directories:
                     or (child.name.endswith("._COPYING_") and not child.is_directory)
                 ):
                     yield f"{child.path} shows that a job is still writing"
+
+
+def _is_remote_directory(entry: Entry) -> bool:
+    return entry.is_directory and not store_for(entry.path).os_path(entry.path)
 
 
 def is_hidden(name: str, is_directory: bool = False) -> bool:

@@ -28,6 +28,7 @@ class Search:
         self.walked: list[str] = []  # the directories from which every file was taken
         self._top_of_pattern: str | None = None
         self.matches = self._matches(absolute(given))
+        directories.prefetch(self.matches, _MOST_LEVELS)
         self.files = [file for match in self.matches for file in self._walk(match, 0)]
 
     @property
@@ -81,6 +82,7 @@ class Search:
             parents = [literal]
         else:
             parents = list(self._glob(parent)) if _WILDCARD.search(parent) else []
+        self._directories.prefetch(parents, _MOST_LEVELS if last == "**" else 1)
         for directory in (entry for entry in parents if entry.is_directory):
             if last == "**":
                 yield from self._with_subdirectories(directory)

@@ -40,7 +40,7 @@ class ParquetFile:
 
     @contextlib.contextmanager
     def _opened(self) -> Iterator[parquet.ParquetFile]:
-        with open_file(self.source.path) as file:
+        with open_file(self.source.path, self.source.size) as file:
             yield parquet.ParquetFile(
                 file, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
             )

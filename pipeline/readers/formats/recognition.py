@@ -67,9 +67,7 @@ def plan_file(
         return plan_npz(source, options)
     with source.open() as stream:
         magic = stream.read(1024)
-    chosen = options.format or next(
-        (name for name in _MAGIC if re.match(_MAGIC[name], magic)), None
-    )
+    chosen = options.format or _typed_format(magic)
     if chosen in _MAGIC:
         return TypedTable(_typed_file(chosen, source), options, split_bytes).table()
     unsupported.refuse_binary(source, magic)
@@ -79,6 +77,22 @@ def plan_file(
     return _plan_text_format(
         "text" if is_blank else chosen or _text_format(head, options), head, options, split_bytes
     )
+
+
+def look_at(entry: Entry) -> None:
+    """Reads what `plan_file` will read of most files: the start, and the footer if there is one."""
+    if is_marker(entry):
+        return
+    source = source_of(entry)
+    if not source.compression:
+        with source.open() as stream:
+            name = _typed_format(stream.read(1024))
+        if name in ("parquet", "orc"):
+            _typed_file(name, source).shape()
+
+
+def _typed_format(magic: bytes) -> str | None:
+    return next((name for name in _MAGIC if re.match(_MAGIC[name], magic)), None)
 
 
 def _plan_workbook(source: Source, options: ReadOptions, split_bytes: int) -> FilePlan | Table:

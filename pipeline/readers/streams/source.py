@@ -18,6 +18,7 @@ from pipeline.errors import InputError
 from pipeline.readers.discovery.archives import graph_in, is_sparse_matrix, is_workbook
 from pipeline.readers.streams.compression import ERRORS, compression_of, decompressed
 from pipeline.readers.streams.decoding import Transcoder
+from pipeline.readers.streams.prefetching import open_prefetched
 from pipeline.readers.streams.read_ahead import read_ahead
 from pipeline.storage import Entry, store_for
 
@@ -102,9 +103,19 @@ class Source:
             ) from None
 
 
-def open_file(path: str) -> BinaryIO:
+def open_file(path: str, size: int | None = None) -> BinaryIO:
+    """To give the file's size, where it is known, may save a request to its store."""
+    with _reporting_access(path):
+        if prefetched := open_prefetched(path):
+            return prefetched
+        store = store_for(path)
+        return store.open(path) if size is None else store.open_listed(path, size)
+
+
+@contextlib.contextmanager
+def _reporting_access(path: str) -> Iterator[None]:
     try:
-        return store_for(path).open(path)
+        yield
     except FileNotFoundError:
         raise InputError(f"{path}: no such file, or a broken link. Check the path.") from None
     except PermissionError:
@@ -113,7 +124,7 @@ def open_file(path: str) -> BinaryIO:
 
 def source_of(entry: Entry) -> Source:
     """Find out how a file is compressed and how much it holds."""
-    with open_file(entry.path) as file:
+    with open_file(entry.path) as file, _reporting_access(entry.path):
         compression = compression_of(file.read(10), entry.path)
         source = Source(entry.path, entry.size, compression)
         if compression == "zip":

@@ -71,6 +71,9 @@ class ObjectStore(Store):
     def open(self, path: str) -> BinaryIO:
         return io.BufferedReader(Reader(self.file(path)))
 
+    def open_listed(self, path: str, size: int) -> BinaryIO:
+        return io.BufferedReader(Reader(Entry(path, False, size, 0.0)))
+
     def read(self, path: str) -> pa.Buffer:
         return pa.py_buffer(call(path, lambda bucket, key: bucket.get(key).bytes()))
 

@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.storage.base import Entry
 from pipeline.storage.objects.calls import call
 from pipeline.storage.objects.library import obstore
-from pipeline.storage.ranges import RangeReader
+from pipeline.storage.ranges import SMALL_FILE_BYTES, RangeReader
 
 _LEAST_PIECE, _USUAL_PIECE, _LARGEST_PIECE = 64 << 10, 1 << 20, 8 << 20
 _MOST_AHEAD = 4  # pieces
@@ -31,6 +31,7 @@ class Reader(RangeReader):
         self._file, self._threads = file, ThreadPoolExecutor(_MOST_AHEAD)
         self._coming: deque[Future[memoryview]] = deque()
         self._ready = memoryview(b"")
+        self._whole: memoryview | None = None  # of a small file
         self._since = self._asked = 0  # the position of the last seek, and the requests' end
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
@@ -46,9 +47,7 @@ class Reader(RangeReader):
     def readinto(self, buffer: Any) -> int:
         target = memoryview(buffer).cast("B")
         if not self._ready and self._at < self._size:
-            self._ask(len(target))
-            self._ready = self._coming[0].result()
-            self._coming.popleft()
+            self._ready = self._next_piece(len(target))
         count = min(len(target), len(self._ready))
         target[:count], self._ready = self._ready[:count], self._ready[count:]
         self._at += count
@@ -57,6 +56,16 @@ class Reader(RangeReader):
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
         super().close()
+
+    def _next_piece(self, wanted: int) -> memoryview:
+        if self._size <= SMALL_FILE_BYTES:
+            if self._whole is None:
+                self._whole = ranged(self._file, 0, self._size)
+            return self._whole[self._at :]
+        self._ask(wanted)
+        piece = self._coming[0].result()
+        self._coming.popleft()
+        return piece
 
     def _ask(self, wanted: int) -> None:
         """What is fetched in vain stays below a quarter of what is read."""

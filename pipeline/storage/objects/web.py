@@ -36,6 +36,9 @@ class WebStore(ObjectStore):
         copy = _copy_unless_ranged(file := self.file(path))
         return open(copy.name, "rb") if copy else io.BufferedReader(Reader(file))
 
+    def open_listed(self, path: str, size: int) -> BinaryIO:
+        return self.open(path)
+
     def stamps(self, files: Sequence[Entry], total_size: int | None = None) -> list[str]:
         """A web server's tag often follows from the size and the time alone."""
         small = (total_size or sum(file.size for file in files)) <= checksums.HASHED_BYTES

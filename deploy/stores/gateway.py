@@ -1,0 +1,75 @@
+"""Stands before the real S3 server. It records the requests, and can delay or refuse them."""
+
+import contextlib
+import http.client
+import threading
+import time
+from collections.abc import Callable, Iterator
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import Any
+
+from deploy.processes import HOST
+from deploy.stores.servers import Stores
+
+SLOW_DOWN = 503, "SlowDown"  # what S3 answers under load
+
+
+class Gateway(ThreadingHTTPServer):
+    request_queue_size = 100
+
+    def __init__(
+        self,
+        store: str,
+        refuses: Callable[[str, str], bool],
+        refusal: tuple[int, str],
+        delay_seconds: float,
+    ) -> None:
+        super().__init__((HOST, 0), _Handler)
+        self.store, self.refuses, self.refusal = store, refuses, refusal
+        self.delay_seconds = delay_seconds
+        self.url = f"http://{HOST}:{self.server_port}"
+        self.requests: list[tuple[str, str, str | None]] = []  # method, path and range
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        """Tests kill their clients."""
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: Gateway
+
+    def answer(self) -> None:
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.server.requests.append((self.command, self.path, self.headers.get("Range")))
+        time.sleep(self.server.delay_seconds)
+        if self.server.refuses(self.command, self.path):
+            status, code = self.server.refusal
+            content = f"<Error><Code>{code}</Code></Error>".encode()
+            headers = [("Content-Length", str(len(content)))]
+        else:
+            with contextlib.closing(http.client.HTTPConnection(self.server.store)) as store:
+                store.request(self.command, self.path, body, dict(self.headers))
+                response = store.getresponse()
+                status, headers, content = response.status, response.getheaders(), response.read()
+        self.send_response_only(status)
+        for name, value in headers:
+            if name.lower() not in ("connection", "transfer-encoding"):
+                self.send_header(name, value)
+        self.end_headers()
+        if self.command != "HEAD":
+            self.wfile.write(content)
+
+    do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = answer
+
+
+@contextlib.contextmanager
+def gateway(
+    stores: Stores,
+    refuses: Callable[[str, str], bool] = lambda method, path: False,
+    refusal: tuple[int, str] = SLOW_DOWN,
+    delay_seconds: float = 0.0,
+) -> Iterator[Gateway]:
+    """A request for whose method and path `refuses` is true gets the status and code `refusal`."""
+    with Gateway(stores.ports.address("s3"), refuses, refusal, delay_seconds) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
