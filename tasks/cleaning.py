@@ -12,6 +12,7 @@ from pipeline.phases import p0_clean, p0_merge
 from pipeline.phases.base import Phase
 from pipeline.readers.discovery import copies
 from pipeline.readers.plans import Reading
+from pipeline.results.window_file import is_window_file
 from pipeline.storage.output import Output
 from tasks import old_formats
 from tasks.phase import PhaseTask
@@ -43,8 +44,15 @@ class Phase0Clean(PhaseTask):
     def prepared(self, inputs: StoredTables, engine: Engine, staging: str) -> Iterator[Phase]:
         options = self.settings.read_options
         try:
-            with copies.brought(self.identity.files, engine.reaches, staging) as files:
-                yield p0_merge.phase_for(readers.plan(files, options, engine.split_bytes), options)
+            if is_window_file(self.inputs):
+                from tasks.window_input import merging_phase
+
+                with merging_phase(self.inputs[0], options, engine, staging) as phase:
+                    yield phase
+            else:
+                with copies.brought(self.identity.files, engine.reaches, staging) as files:
+                    plan = readers.plan(files, options, engine.split_bytes)
+                    yield p0_merge.phase_for(plan, options)
         except Exception:
             with contextlib.suppress(OSError):
                 self.check_input_unchanged()  # a file that is being written looks malformed

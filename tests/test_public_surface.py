@@ -22,7 +22,7 @@ FLAGS = {
         --clustering-plot --edge-counts --list-triangles""",
     "generate": f"{ENGINE_FLAGS} --scale --edge-factor --noise --seed --format",
     "compare": "-o --out --label --degree-plot --clustering-plot",
-    "nightly": "--graph --from --to --scheduler-url -n --dry-run -v --verbose",
+    "nightly": "--graph --from --to --scheduler-url -n --dry-run --json -v --verbose",
     "clean": "--work --older-than -n --dry-run",
     "pack": "",
 }

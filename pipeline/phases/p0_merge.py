@@ -34,8 +34,9 @@ from pipeline.settings.reading import ReadOptions
 
 _UNMIRRORED = "_unmirrored"  # a counter of the entries that differ from their mirror images
 _ENTERED_TWICE = "_entered_twice"  # a counter of the pairs that have both entries
-_UNDIRECTED = "_undirected"  # a counter of the batches whose records stand for both arcs
+UNDIRECTED = "_undirected"  # a counter of the batches whose records stand for both arcs
 _ROUNDING = 1e-6  # by which the halves of a symmetric matrix may differ, if computed in 32 bits
+_DIRECTION_NAMES = {FORWARD: "forward", BACKWARD: "backward", MUTUAL: "mutual"}
 _NO_WEIGHTS: F64 = np.empty(0)
 _NOT_SYMMETRIC = (
     "the matrix is not symmetric, so a pair's weight is the sum of its two entries. Use --directed "
@@ -46,8 +47,13 @@ _NOT_SYMMETRIC = (
 def phase_for(plan: Plan, options: ReadOptions) -> Clean:
     """Phase 0, which merges values only if the options ask for any."""
     if values := EdgeValues.of(options):
-        least = options.min_weight or 0.0
-        return CleanAndMerge(plan, values=values, merge=options.merge, min_weight=least)
+        return CleanAndMerge(
+            plan,
+            values=values,
+            merge=options.merge,
+            min_weight=options.min_weight or 0.0,
+            is_matrix=is_matrix(plan),
+        )
     return Clean(plan)
 
 
@@ -56,18 +62,24 @@ class CleanAndMerge(Clean):
     values: EdgeValues
     merge: str
     min_weight: float
+    is_matrix: bool
     may_be_symmetric: bool = True  # False once the entries have shown that a matrix is not
     pairs_entered_twice: int = 0  # in such a matrix
 
     @property
     def _sums_a_matrix(self) -> bool:
         """Whether the weights would be doubled if both directions of a pair were merged."""
-        return not self.values.directed and self.merge == "sum" and _is_matrix(self.plan)
+        return not self.values.directed and self.merge == "sum" and self.is_matrix
 
     @property
     def _directions(self) -> tuple[int, ...]:
         apart = self.values.directed or (self._sums_a_matrix and self.may_be_symmetric)
         return (FORWARD, BACKWARD) if apart else (FORWARD,)
+
+    def _destinations(self, pairs: Pairs) -> dict[int, int]:
+        """For each table that gets some of these records, the directions that it takes."""
+        in_every_table = pairs.is_undirected or len(self._directions) == 1
+        return {table: MUTUAL if in_every_table else table for table in self._directions}
 
     def _record_layout(self, plain: str) -> pa.Schema:
         weight = {"weight": records.FLOAT} if self.values.weighted else {}
@@ -76,7 +88,7 @@ class CleanAndMerge(Clean):
     def routes(self) -> Mapping[str, Route]:
         plain = super().routes()
         of_records = {
-            _records_table(table, direction): plain[table]
+            records_table(table, direction): plain[table]
             for table in edges.TABLES
             for direction in self._directions
         }
@@ -89,16 +101,14 @@ class CleanAndMerge(Clean):
         weights = self._weights_of(pairs)
         loops = int(np.count_nonzero(pairs.v == pairs.w))
         counters["self_loops"] += loops
-        in_every_table = pairs.is_undirected or len(self._directions) == 1
         has_wide_ids = (np.bitwise_or.reduce(pairs.v) | np.bitwise_or.reduce(pairs.w)) >> 32 != 0
-        for direction in self._directions:
-            wanted = MUTUAL if in_every_table else direction
+        for direction, wanted in self._destinations(pairs).items():
             for table in edges.TABLES if has_wide_ids else (edges.NARROW,):
                 columns = _selected(pairs, weights, wanted, is_wide=table == edges.WIDE)
                 batch = records.batch(self._record_layout(table), *columns)
-                yield _records_table(table, direction), batch
+                yield records_table(table, direction), batch
         if self.values.directed:
-            counters[_UNDIRECTED] += pairs.is_undirected
+            counters[UNDIRECTED] += pairs.is_undirected
             arcs_each = 2 if pairs.is_undirected else 1
             counters[edge_values.ARC_RECORDS] += arcs_each * (len(pairs.v) - loops)
 
@@ -128,7 +138,7 @@ class CleanAndMerge(Clean):
 
     def clean_edges(self, work: Work, table: str) -> Emitted:
         layout = self._record_layout(table)
-        by_direction = [work.whole(_records_table(table, d), layout) for d in self._directions]
+        by_direction = [work.whole(records_table(table, d), layout) for d in self._directions]
         batch = records.concatenate(by_direction, layout)
         if not batch.num_rows:
             return
@@ -192,7 +202,7 @@ class CleanAndMerge(Clean):
 
     def conclude(self, counters: Counter[str]) -> dict[str, Any]:
         notes = super().conclude(counters)
-        if counters[_UNDIRECTED]:
+        if counters[UNDIRECTED]:
             notes["description"] += "; an edge that is declared undirected is a mutual pair"
         if self._sums_a_matrix and self.may_be_symmetric:
             notes["description"] += "; symmetric, so each pair's weight counts once"
@@ -203,13 +213,13 @@ class CleanAndMerge(Clean):
         return notes
 
 
-def _is_matrix(plan: Plan) -> bool:
+def is_matrix(plan: Plan) -> bool:
     with_records = [file for file in plan.files if file.ids]
     return bool(with_records) and all(file.is_matrix for file in with_records)
 
 
-def _records_table(plain: str, direction: int) -> str:
-    return f"forward_{plain}" if direction == FORWARD else f"backward_{plain}"
+def records_table(plain: str, direction: int) -> str:
+    return f"{_DIRECTION_NAMES[direction]}_{plain}"
 
 
 def _merged(merge: str, places: I64, weights: F64, count: int) -> F64:

@@ -1,5 +1,6 @@
 """trend.html: each nightly graph over time, with its real changes marked."""
 
+import datetime
 import itertools
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,12 +9,13 @@ from pipeline.report.canvas import house_style, save
 from pipeline.report.changes import described, written
 from pipeline.report.markup import write_page
 from pipeline.report.trend_plot import trend_plot
+from pipeline.results import vertex_table
 from pipeline.results.history import History, file_name
 from pipeline.results.history_table import history_csv
 from pipeline.results.marks import OPTIONAL, THRESHOLD, TITLES
 from pipeline.results.metrics import metrics_text
 from pipeline.results.profile import PAGE, PLOT_DIRECTORY
-from pipeline.results.status import SKIPPED
+from pipeline.results.status import BAD_INPUT, FAILED, SKIPPED, WAITING
 from pipeline.results.timeline import Timeline, timelines
 from pipeline.storage import store_for
 from pipeline.storage.base import side_by_side
@@ -23,9 +25,15 @@ _LISTED_CHANGES = 10
 
 
 def publish(history: History, metrics: Iterable[str] = ()) -> None:
-    """Write the page, the metrics and the table anew. `metrics` are further places for those."""
+    """Renew all that is made from the records. `metrics` are further places for metrics.prom."""
     with history.locked():
         graphs = timelines(history)
+        text = metrics_text(graphs).encode()
+        for path in (*metrics, f"{history.path}/metrics.prom"):
+            write_bytes(path, text)
+        for timeline in graphs:
+            exact = {n.date: n.results for n in timeline.nights if n.parameters.exact}
+            vertex_table.renew(history.path, timeline.graph, exact)
         with mirrored(history.path) as local:
             write_page(
                 local / "trend.html",
@@ -33,10 +41,8 @@ def publish(history: History, metrics: Iterable[str] = ()) -> None:
                 titles=TITLES,
                 written=written,
                 threshold=THRESHOLD,
+                now=datetime.datetime.now(datetime.UTC),
             )
-        text = metrics_text(graphs).encode()
-        for path in (f"{history.path}/metrics.prom", *metrics):
-            write_bytes(path, text)
         write_bytes(history.table, history_csv(graphs).encode())  # last: see `is_published`
 
 
@@ -49,6 +55,13 @@ class _Trend:
             (d for d in timeline.days[::-1] if d.state != SKIPPED), timeline.days[-1]
         )
         self.missing = sum(not day.night and day.state != SKIPPED for day in timeline.days)
+        # The days before the latest that need attention, by their state.
+        earlier = [day for day in timeline.days if day is not self.latest]
+        self.troubled = {
+            state: dates
+            for state in (FAILED, BAD_INPUT, WAITING)
+            if (dates := [day.date for day in earlier if day.state == state])
+        }
         self.usual_figures = [name for name in timeline.figures if name not in OPTIONAL]
         self.optional_figures = [name for name in timeline.figures if name in OPTIONAL]
         recent = timeline.changes[-_LISTED_CHANGES:]

@@ -2,9 +2,12 @@
 
 history.csv, trend.html, metrics.prom   made from the records below, so they cannot disagree
 results/<graph>/status.json             the days without results, and why
+results/<graph>/notices.json            the notices that are still to be delivered
 results/<graph>/<date>/night.json       the day's record: which results are its current ones
 results/<graph>/<date>/<fingerprint>/   the results of one version of the day's input; if other
                                         results have that name, it is the input's key instead
+days/<graph>/<date>/                    a cleaned day of a graph with a window
+vertices/graph=<name>/date=<date>/      the current figures for each vertex of an exact graph
 """
 
 import contextlib
@@ -16,6 +19,7 @@ from dataclasses import dataclass
 
 from pipeline import documents
 from pipeline.errors import InputError
+from pipeline.results import vertex_table
 from pipeline.results.input_record import InputRecord
 from pipeline.results.profile import Estimate, Parameters, Profile
 from pipeline.storage import lease, store_for
@@ -55,6 +59,7 @@ class Night:
     barrat: Estimate | None = None
     balance: Estimate | None = None
     input: InputRecord | None = None  # since format 3, or since an older night was checked
+    window: str = ""  # since format 3: the key of the days that were merged, if there is a window
 
 
 def file_name(graph: str) -> str:
@@ -88,6 +93,9 @@ class History:
     def directory(self, graph: str) -> str:
         return f"{self.path}/results/{file_name(graph)}"
 
+    def days_directory(self, graph: str) -> str:
+        return f"{self.path}/days/{file_name(graph)}"
+
     def directories(self) -> list[str]:
         """Those of all its graphs."""
         return _below(f"{self.path}/results")
@@ -100,6 +108,7 @@ class History:
         source: InputRecord,
         profile: Profile,
         warnings: Iterable[str],
+        window: str = "",
     ) -> None:
         """Make finished results the day's current ones. Those that they replace stay stored."""
         flush(results)  # the input may be gone by the time a loss is noticed
@@ -131,8 +140,13 @@ class History:
                 barrat=weighted.barrat if weighted else None,
                 balance=weighted.balance if weighted else None,
                 input=source,
+                window=window,
             )
+            # In this order, not even a killed run leaves an earlier revision's vertices on show.
+            vertex_table.withdraw(self.path, graph, night.date)
             self._write(night)
+            if night.parameters.exact:
+                vertex_table.offer(self.path, graph, night.date, night.results)
 
     def amend(self, night: Night, amended: Night) -> None:
         """Replace a day's record without a new revision, unless another run has changed it."""

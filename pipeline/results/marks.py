@@ -5,12 +5,14 @@ figure's last change, which finds slow drift. At 95% for each comparison, a grap
 changes would be marked most weeks. So the 5% is shared among a year's comparisons (Bonferroni).
 The share is fixed, so a mark does not disappear as the history grows.
 
+A steady drift passes the threshold again and again, and each figure does so on its own days. Only
+the first such day is marked, until the drift has come to rest or a figure has turned round.
+
 Vertices and edges are compared only with the day before, since most graphs grow steadily.
 """
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -35,6 +37,9 @@ TITLES = SIZES | UNDIRECTED | OPTIONAL
 ALWAYS_EXACT = (*SIZES, "reciprocity")  # recorded as plain numbers, without an interval
 
 USUAL_LEAST_CHANGE = 0.01
+# A drift has come to rest once no figure passes the threshold for so many times as long as it last
+# took to do so, or for so many days.
+_PAUSE_FACTOR, _LONGEST_PAUSE = 3, 90
 _FALSE_MARKS_A_YEAR = 0.05
 # The optional figures are not counted here, so that a history's marks do not depend on them. Their
 # intervals are 15% wider than their errors call for, so together they add a tenth to the risk.
@@ -75,42 +80,80 @@ def observations(nights: Sequence[Night], figure: str) -> list[Observation]:
 
 
 def find_changes(nights: Sequence[Night], least: float) -> list[Change]:
-    """The changes in one graph's nights. Both are in order of date.
+    """The changes in one graph's nights. Both are in order of date."""
+    finder = ChangeFinder(least)
+    return [change for night in nights for change in finder.add(night)]
+
+
+@dataclass
+class _Series:
+    """The days on which one figure can be compared."""
+
+    previous: Observation
+    baseline: Observation  # the first observation since the figure last passed the threshold
+    baseline_day: int
+
+
+@dataclass(frozen=True)
+class _Drift:
+    """How one figure takes part in a drift that has been marked."""
+
+    is_rising: bool
+    rests_after: int  # the last day on which it may pass the threshold as part of the same drift
+
+
+class ChangeFinder:
+    """Takes one graph's nights in order of date, and needs the same time for each.
 
     `least` is the smallest change that matters, as a share of the earlier value.
     """
-    changes = [
-        Change(figure, before, after)
-        for figure in SIZES
-        for before, after in itertools.pairwise(observations(nights, figure))
-        if _differ(before, after, least)
-    ]
-    for figure in UNDIRECTED | OPTIONAL:
-        for comparable in _comparable_observations(nights, figure):
-            changes += _jumps_and_drifts(figure, comparable, least)
-    return sorted(changes, key=lambda change: change.night.date)
 
+    def __init__(self, least: float) -> None:
+        self._least = least
+        self._day = 0  # counts the nights
+        self._series: dict[tuple[str, bool], _Series] = {}
+        self._drifts: dict[str, _Drift] = {}  # by figure
 
-def _comparable_observations(nights: Sequence[Night], figure: str) -> list[list[Observation]]:
-    """Direction changes how a weighted figure is defined, so the two kinds of day stay apart."""
-    every = observations(nights, figure)
-    if figure not in WEIGHTED:
-        return [every]
-    directed = [observation for observation in every if observation.night.reciprocity is not None]
-    undirected = [observation for observation in every if observation.night.reciprocity is None]
-    return [directed, undirected]
+    def add(self, night: Night) -> list[Change]:
+        """The changes for which this night is marked."""
+        self._day += 1
+        if all(drift.rests_after < self._day for drift in self._drifts.values()):
+            self._drifts = {}
+        is_drifting = bool(self._drifts)
+        found = (self._change_of(figure, night, is_drifting) for figure in TITLES)
+        return [change for change in found if change]
 
+    def _change_of(self, figure: str, night: Night, is_drifting: bool) -> Change | None:
+        estimate = estimate_of(night, figure)
+        if estimate is None:
+            return None
+        today = Observation(night, estimate)
+        # Direction changes how a weighted figure is defined, so the two kinds of day stay apart.
+        key = figure, figure in WEIGHTED and night.reciprocity is not None
+        series = self._series.setdefault(key, _Series(today, today, self._day))
+        change: Change | None
+        if _differ(series.previous, today, self._least):
+            change = Change(figure, series.previous, today)
+        elif figure not in SIZES and _differ(series.baseline, today, self._least):
+            has_turned = self._note_drift(figure, series, today)
+            is_news = has_turned or not is_drifting
+            change = Change(figure, series.baseline, today) if is_news else None
+        else:
+            series.previous = today
+            return None
+        self._series[key] = _Series(today, today, self._day)
+        return change
 
-def _jumps_and_drifts(figure: str, series: Sequence[Observation], least: float) -> Iterator[Change]:
-    if not series:
-        return
-    baseline = series[0]  # the first observation since the last change
-    for previous, observation in itertools.pairwise(series):
-        for earlier in (previous, baseline):
-            if _differ(earlier, observation, least):
-                yield Change(figure, earlier, observation)
-                baseline = observation
-                break
+    def _note_drift(self, figure: str, series: _Series, today: Observation) -> bool:
+        """Gives whether the figure has been drifting the other way."""
+        is_rising = today.estimate.value > series.baseline.estimate.value
+        pause = min(_PAUSE_FACTOR * (self._day - series.baseline_day), _LONGEST_PAUSE)
+        earlier = self._drifts.get(figure)
+        has_turned = earlier is not None and earlier.is_rising != is_rising
+        if has_turned:  # a new drift begins, in which the other figures will turn too
+            self._drifts = {}
+        self._drifts[figure] = _Drift(is_rising, self._day + pause)
+        return has_turned
 
 
 def _differ(earlier: Observation, later: Observation, least: float) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from pipeline.results.history_table import figure_cells, figure_columns
 from pipeline.results.marks import OPTIONAL, SIZES, TITLES, UNDIRECTED
-from pipeline.results.status import WAITING
+from pipeline.results.status import BAD_INPUT, FAILED, WAITING
 from pipeline.results.timeline import Timeline
 
 FORMAT = 1
@@ -37,7 +37,7 @@ def metrics_text(timelines: Sequence[Timeline]) -> str:
 
 def _samples(timeline: Timeline) -> Iterator[tuple[str, str, float]]:
     """Each gauge's name, its labels besides the graph's, and its value."""
-    yield "days_failed", "", timeline.count("failed", "bad input")
+    yield "days_failed", "", timeline.count(FAILED, BAD_INPUT)
     yield "days_waiting", "", timeline.count(WAITING)
     if not timeline.nights:
         return

@@ -12,7 +12,7 @@ from pipeline.results.marks import USUAL_LEAST_CHANGE
 from pipeline.storage.files import read_bytes, write_durably
 
 FORMAT = 1
-WAITING, SKIPPED = "waiting", "skipped"
+WAITING, SKIPPED, BAD_INPUT, FAILED = "waiting", "skipped", "bad input", "failed"
 _FILE = "status.json"
 
 
@@ -21,7 +21,7 @@ class Setback:
     """Why a day has no results, or none for its input as it is now."""
 
     date: str
-    outcome: str  # WAITING, SKIPPED, "bad input" or "failed"
+    outcome: str  # WAITING, SKIPPED, BAD_INPUT or FAILED
     cause: str
     noted: str = dataclasses.field(
         default_factory=lambda: datetime.datetime.now(datetime.UTC).isoformat()
@@ -33,6 +33,17 @@ class Status:
     graph: str
     least_change: float = USUAL_LEAST_CHANGE
     setbacks: tuple[Setback, ...] = ()
+
+    def updated(self, least_change: float, days: Mapping[str, Setback | None]) -> "Status":
+        """With the setbacks of some days; None for a day that has none any more.
+
+        `days` has every skipped day, so any other that was skipped before is skipped no longer.
+        """
+        known: dict[str, Setback | None] = {
+            setback.date: setback for setback in self.setbacks if setback.outcome != SKIPPED
+        }
+        known.update(days)
+        return Status(self.graph, least_change, tuple(filter(None, map(known.get, sorted(known)))))
 
 
 def status_in(directory: str) -> Status | None:
@@ -48,10 +59,8 @@ def status_in(directory: str) -> Status | None:
 
 
 def update(history: History, graph: str, least: float, days: Mapping[str, Setback | None]) -> None:
-    """Note the setbacks of some days; None for a day that has none any more."""
+    """Store what `Status.updated` gives."""
     directory = history.directory(graph)
     with history.locked():
-        earlier = status_in(directory) or Status(graph)
-        known = {setback.date: setback for setback in earlier.setbacks} | dict(days)
-        status = Status(graph, least, tuple(filter(None, map(known.get, sorted(known)))))
+        status = (status_in(directory) or Status(graph)).updated(least, days)
         write_durably(f"{directory}/{_FILE}", documents.to_json(status, FORMAT).encode())

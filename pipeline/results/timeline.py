@@ -22,7 +22,9 @@ class Day:
 
 class Timeline:
     def __init__(self, nights: list[Night], status: Status) -> None:
-        self.graph, self.least_change, self.nights = status.graph, status.least_change, nights
+        self.graph, self.least_change = status.graph, status.least_change
+        self.skipped = {setback.date for setback in status.setbacks if setback.outcome == SKIPPED}
+        self.nights = nights = [night for night in nights if night.date not in self.skipped]
         self.changes = find_changes(nights, status.least_change)
         # The figures to show: all that every run has, and the optional ones that any day has.
         self.figures = [f for f in TITLES if f not in OPTIONAL or observations(nights, f)]
@@ -31,13 +33,15 @@ class Timeline:
         setbacks = {
             s.date: s
             for s in status.setbacks
-            if s.date not in results
-            or (results[s.date].recorded < s.noted and s.outcome != SKIPPED)
+            if s.date not in results or results[s.date].recorded < s.noted
         }
+        changes: dict[str, list[Change]] = {}
+        for change in self.changes:
+            changes.setdefault(change.night.date, []).append(change)
         known = [datetime.date.fromisoformat(date).toordinal() for date in results | setbacks]
         every = range(min(known, default=1), max(known, default=0) + 1)
         self.days = [
-            Day(d, results.get(d), setbacks.get(d), [c for c in self.changes if c.night.date == d])
+            Day(d, results.get(d), setbacks.get(d), changes.get(d, []))
             for d in (datetime.date.fromordinal(number).isoformat() for number in every)
         ]
 

@@ -3,8 +3,10 @@
 import contextlib
 import dataclasses
 import datetime
+import fnmatch
 import time
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from pipeline import readers
@@ -15,7 +17,7 @@ from pipeline.results.history import Night
 from pipeline.results.run_record import RunRecord
 from pipeline.storage import Entry, store_for
 from tasks import old_formats
-from tasks.nightly.config import Graph, dated_part, filled
+from tasks.nightly.config import Graph, dated_part, filled, for_any_day, names_a_day
 from tasks.report import Report
 
 _EMPTY_BYTES = 1 << 16  # no file without a record is larger
@@ -31,6 +33,7 @@ class Done:
     remark: str = ""
     night: Night | None = None
     amended: Night | None = None  # that night, with what has now been learnt of its input
+    stale_key: str = ""  # of a window that has changed, but cannot be computed again
 
     @property
     def new_warnings(self) -> tuple[str, ...]:
@@ -46,6 +49,7 @@ class Done:
 @dataclass(frozen=True)
 class Waiting:
     reason: str
+    awaited: str = ""  # in a window, the day that holds it up
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ def inspect(graph: Graph, day: datetime.date) -> Done | Waiting | Due:
         verdict = _judged(night, identity, graph, day) if night else ""
         if isinstance(verdict, Done):
             return verdict
-        if unfinished := _unfinished(graph, day, identity.listing):
+        if unfinished := sign_of_writing(graph, day, identity.listing):
             return Waiting(unfinished)
         return Due(identity.key, verdict, identity)
     except UnfinishedInput as error:
@@ -71,9 +75,9 @@ def inspect(graph: Graph, day: datetime.date) -> Done | Waiting | Due:
     except IncompleteTable:
         if not night:
             raise
-        return Done("some files of its Delta table have gone")
+        return Done("some files of its Delta table have gone", night)
     except (MissingInput, FileNotFoundError):
-        return Done() if night else Waiting(f"no data at {', '.join(inputs)}")
+        return Done(night=night) if night else Waiting(f"no data at {', '.join(inputs)}")
 
 
 def report_for(graph: Graph, day: datetime.date, identity: InputIdentity) -> Report:
@@ -94,11 +98,11 @@ def _judged(night: Night, identity: InputIdentity, graph: Graph, day: datetime.d
             return Done("", night, dataclasses.replace(night, input=renewed) if renewed else None)
         # Old input is often deleted file by file. What remains meanwhile is no new version of it.
         if identity.is_remainder_of(record):
-            return Done(_PARTLY_DELETED)
+            return Done(_PARTLY_DELETED, night)
         if record.reading_rules == READING_RULES:
             return _REPLACED
     elif old_formats.is_remainder_of_night(identity, night):
-        return Done(_PARTLY_DELETED)
+        return Done(_PARTLY_DELETED, night)
     return _judged_by_todays_rules(night, identity, graph, day)
 
 
@@ -129,7 +133,36 @@ def _run_in(results: str) -> RunRecord | None:
     return None
 
 
-def _unfinished(graph: Graph, day: datetime.date, listing: Listing) -> str | None:
+def warnings_of_other_days(
+    graph: Graph, day: datetime.date | None, listing: Listing
+) -> Iterator[str]:
+    """A sentence if an undated line of `input` has brought in the files of other days."""
+    dated = list(filter(names_a_day, graph.templates))
+    if len(dated) == len(graph.templates):
+        return
+    of_any_day = list(map(for_any_day, dated))
+    of_this_day = [filled(template, day) for template in dated] if day else []
+    strays = [
+        file.path
+        for file in listing.data_files
+        if _matches(file.path, of_any_day) and not _matches(file.path, of_this_day)
+    ]
+    if strays:
+        yield (
+            f"a line of `input` without a date matches the files of other days, such as "
+            f"{strays[0]}. So later days enter earlier graphs, and each new file has every day "
+            "computed again. Remove that line; `window` makes one graph of several days."
+        )
+
+
+def _matches(path: str, inputs: list[str]) -> bool:
+    """Whether the file is, or lies in, one of these paths and globs."""
+    return any(fnmatch.fnmatchcase(f"{path}/", f"{given}/*") for given in inputs)
+
+
+def sign_of_writing(
+    graph: Graph, day: datetime.date, listing: Listing, may_be_empty: bool = False
+) -> str | None:
     """The sign that the input is still being written, if there is one."""
     files = listing.files
     if sign := next(
@@ -143,7 +176,8 @@ def _unfinished(graph: Graph, day: datetime.date, listing: Listing) -> str | Non
             return f"{path} does not exist yet"
         if marker.modified >= newest.modified:  # else it vouches for an earlier version
             return None
-    if listing.data_files and _are_empty(files, graph):  # as a failed export leaves it
+    # A failed export may leave an empty file.
+    if not may_be_empty and listing.data_files and _are_empty(files, graph):
         directory = newest.path.rpartition("/")[0]
         if not listing.directories.child(directory, "_SUCCESS"):
             return f"{newest.path} is empty"

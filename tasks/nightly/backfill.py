@@ -3,171 +3,298 @@
 import contextlib
 import datetime
 import logging
+import time
 import traceback
-from collections import Counter
+from collections import deque
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from pipeline.errors import InputError, WedgeflowError, explained
 from pipeline.report import wording
 from pipeline.report.changes import described, headline
-from pipeline.results.history import Night, nights_in
-from pipeline.results.marks import find_changes
-from pipeline.results.status import WAITING, Setback
+from pipeline.results.history import History, Night, nights_in
+from pipeline.results.marks import Change, ChangeFinder
+from pipeline.results.status import SKIPPED, WAITING, Setback
 from tasks import runner
-from tasks.nightly import publishing
+from tasks.nightly import notices, publishing
 from tasks.nightly.arrival import Done, Due, Waiting, inspect
 from tasks.nightly.config import Graph
-from tasks.nightly.dag import NightlyResult
-from tasks.nightly.expiry import expire
+from tasks.nightly.dag import NightlyResult, NightlyWindow
+from tasks.nightly.day_cleaning import ChangedInput, NightlyCleanDay
+from tasks.nightly.expiry import expire, expire_days
+from tasks.nightly.notices import News
+from tasks.nightly.outcomes import UP_TO_DATE, Outcomes
+from tasks.nightly.windows import Arrival, WindowDue, Windows
 from tasks.progress import log
 
-# The first of these outcomes that occurred gives the exit code.
-_EXIT_CODES = {"failed": WedgeflowError.exit_code, "bad input": InputError.exit_code, WAITING: 3}
+_RENEWAL_SECONDS = 60  # between two versions of the history's pages
+_CHANGED = "its input changed while it was being read"
 
 
 class Backfill:
+    """One night, for all graphs."""
+
     def __init__(self, scheduler_url: str | None, dry_run: bool, verbose: bool) -> None:
-        self.news: list[str] = []  # the lines that an operator should be sent
-        self._outcomes: Counter[str] = Counter()
-        self._scheduler_url, self._dry_run, self._verbose = scheduler_url, dry_run, verbose
-        # Of the graph at hand, by date.
-        self._setbacks: dict[str, Setback | None] = {}
-        self._nights: dict[str, Night] = {}
-
-    @property
-    def summary(self) -> str:
-        return ", ".join(f"{n:,} {name}" for name, n in self._outcomes.items()) or "no day is due"
-
-    @property
-    def exit_code(self) -> int:
-        return next((code for name, code in _EXIT_CODES.items() if self._outcomes[name]), 0)
+        self.scheduler_url, self.dry_run, self.verbose = scheduler_url, dry_run, verbose
+        self.outcomes = Outcomes()
+        self._runs: list[_GraphRun] = []
 
     def run(
         self, graphs: Sequence[Graph], first: datetime.date | None, last: datetime.date | None
     ) -> None:
+        renewed = time.monotonic()
+        unpublished: dict[History, None] = {}
         for graph in graphs:
-            self._setbacks, self._nights = {}, {}
-            self._days(graph, graph.days(first, last))
-            if not self._dry_run:
-                self._expire(graph)
-                with self._caught(f"{graph.name}, its status"):
-                    publishing.note(graph, self._setbacks)
-        for history in dict.fromkeys(graph.history for graph in graphs if not self._dry_run):
-            with self._caught("The history"):
-                publishing.publish(history)
-                log.info("The trend is in %s", history.page)
+            self._runs.append(run := _GraphRun(self, graph))
+            for seconds in run.days(graph.days(first, last)):
+                # The next day may take as long as this one, and nothing is renewed meanwhile.
+                if time.monotonic() + seconds - renewed >= _RENEWAL_SECONDS:
+                    run.tidy_up()
+                    for history in unpublished | {graph.history: None}:
+                        self._publish(history, is_last=False)
+                    renewed, unpublished = time.monotonic(), {}
+            if not self.dry_run:
+                run.tidy_up()
+                unpublished[graph.history] = None
+        if not self.dry_run:
+            for history in dict.fromkeys(graph.history for graph in graphs):
+                self._publish(history, is_last=True)
+            unsaved = {run.graph.name: run.unsaved_news for run in self._runs}
+            notices.deliver(graphs, self.outcomes.summary, unsaved)
 
-    def _days(self, graph: Graph, days: list[datetime.date]) -> None:
+    def _publish(self, history: History, is_last: bool) -> None:
+        runs = [run for run in self._runs if run.graph.history == history]
+        is_true = all(run.is_status_saved for run in runs)
+        try:
+            publishing.publish(history)
+            if is_last:
+                log.info("The trend is in %s", history.page)
+        except Exception as error:
+            is_true = False
+            if is_last:
+                runs[0].fault("The history", error)
+        if not is_true:
+            publishing.publish_metrics(history, {run.graph.name: run.setbacks for run in runs})
+
+
+class _GraphRun:
+    """The days of one graph in one night."""
+
+    def __init__(self, night: Backfill, graph: Graph) -> None:
+        self.graph = graph
+        self.setbacks: dict[str, Setback | None] = {}  # by date
+        self.is_status_saved = True
+        self.unsaved_news: list[News] = []
+        self._night, self._outcomes = night, night.outcomes
+        self._windows = Windows(graph)
+        self._marks = _Marks(graph)
+
+    def days(self, days: list[datetime.date]) -> Iterator[float]:
+        """Runs them. After each day on which there was work to do, yields the seconds it took."""
         for i, day in enumerate(days):
+            started = time.monotonic()
             try:
-                self._day(graph, day)
+                has_worked = self._day(day)
             except Exception as error:
                 # Not the day's own trouble: a store that is down would recur.
-                self._fault(f"{graph.name} {day} and later days", error)
-                self._setbacks |= {
-                    str(d): Setback(str(d), *publishing.outcome_of(error)) for d in days[i:]
-                }
+                self.fault(f"{self.graph.name} {day} and later days", error)
+                untried = [later for later in days[i:] if later not in self.graph.skip]
+                state, cause = publishing.outcome_of(error)
+                self.setbacks |= {str(d): Setback(str(d), state, cause) for d in untried}
+                self._outcomes.add_untried(self.graph, untried, state, cause)
                 return
+            if has_worked:
+                if not self.graph.keep_days:
+                    self._expire(with_days=False)
+                yield time.monotonic() - started
 
-    def _day(self, graph: Graph, day: datetime.date) -> None:
-        self._setbacks[str(day)] = None
+    def tidy_up(self) -> None:
+        """Frees space, and stores the days' states."""
+        self._expire(with_days=True)
         try:
-            state = inspect(graph, day)
+            publishing.note(self.graph, self.setbacks)
+            self.is_status_saved = True
+        except Exception as error:
+            if self.is_status_saved:
+                self.fault(f"{self.graph.name}, its status", error)
+            self.is_status_saved = False
+
+    def fault(self, subject: str, error: Exception) -> None:
+        _show_if_a_bug(error)
+        self._announce(self._outcomes.add_fault(subject, *publishing.outcome_of(error)))
+
+    def _day(self, day: datetime.date) -> bool:
+        """Gives whether there was work to do."""
+        if day in self.graph.skip:
+            self._outcomes.add_day(self.graph, day, SKIPPED)
+            return False
+        self.setbacks[str(day)] = None
+        if not self.graph.window:
+            return self._settle(day)
+        has_worked = self._settle_window(day)
+        own = self._windows.own_arrival(day)
+        self._outcomes.note_cleaning(self.graph, day, bool(own.key) and not own.is_new)
+        return has_worked
+
+    def _settle_window(self, day: datetime.date) -> bool:
+        """The day's own input is cleaned first, since later windows need it in any case."""
+        try:
+            own = self._windows.own_arrival(day)
         except InputError as error:
-            self._set_back(graph, day, error)
-            return
-        match state:
-            case Done():
-                self._keep(graph, day, state)
-            case Waiting(reason):
-                self._wait(graph, day, reason)
-            case Due(reason=reason) if self._dry_run:
-                self._tell(f"{graph.name} {day}", "due", reason)
-            case Due():
-                try:
-                    self._compute(graph, day, state)
-                except Exception as error:
-                    self._set_back(graph, day, error)
-                self._expire(graph)  # as it goes, or a long backfill could fill the disk
-
-    def _keep(self, graph: Graph, day: datetime.date, done: Done) -> None:
-        if not self._dry_run:
-            done.save(graph)
-        if done.new_warnings:
-            told = " ".join(f"Warning: {warning}" for warning in done.new_warnings)
-            self.news.append(self._tell(f"{graph.name} {day}", "up to date", told))
-        elif done.remark:
-            self._tell(f"{graph.name} {day}", "up to date", done.remark)
-        else:
-            self._outcomes["up to date"] += 1
-
-    def _compute(self, graph: Graph, day: datetime.date, due: Due) -> None:
-        task = NightlyResult.of(graph, day, due)
+            self._set_back(day, error)
+            return False
+        if self._night.dry_run:
+            return self._settle(day)
         try:
-            with task.requires().reserved(), _quietly(not self._verbose):
-                self.news += runner.build(task, self._scheduler_url or graph.settings.scheduler_url)
-        except InputError:
-            if inspect(graph, day) == due:
+            if own.is_new:
+                self._clean(own)
+            self._windows.note_rewriting(day)
+        except Exception as error:
+            self._set_back(day, error)
+            return True
+        return self._settle(day) or own.is_new
+
+    def _settle(self, day: datetime.date) -> bool:
+        try:
+            state = self._inspect(day)
+        except InputError as error:
+            self._set_back(day, error)
+            return False
+        if isinstance(state, Done):
+            self._keep(day, state)
+        elif isinstance(state, Waiting):
+            self._wait(day, state)
+        elif self._night.dry_run:
+            self._outcomes.add_day(self.graph, day, "due", state.reason)
+        else:
+            try:
+                self._compute(day, state)
+            except Exception as error:
+                self._set_back(day, error)
+            return True
+        return False
+
+    def _inspect(self, day: datetime.date) -> Done | Waiting | Due | WindowDue:
+        return self._windows.inspect(day) if self.graph.window else inspect(self.graph, day)
+
+    def _clean(self, arrival: Arrival) -> None:
+        """If it fails, the other windows that hold this day wait, and do not try it again."""
+        try:
+            self._build(NightlyCleanDay.of(self._windows, arrival))
+        except ChangedInput:
+            self._windows.give_up(arrival.source, _CHANGED)
+        except Exception as error:
+            self._windows.give_up(arrival.source, publishing.outcome_of(error)[1])
+            raise
+        else:
+            self._windows.forget(arrival.source)
+
+    def _keep(self, day: datetime.date, done: Done) -> None:
+        if done.amended and not self._night.dry_run:
+            notices.begin(self.graph)
+            done.save(self.graph)
+        detail = " ".join(f"Warning: {warning}" for warning in done.new_warnings) or done.remark
+        line = self._outcomes.add_day(
+            self.graph, day, UP_TO_DATE, detail, done.amended or done.night
+        )
+        if done.stale_key:
+            self.unsaved_news.append(News(line, f"stale {day} {done.stale_key}"))
+
+    def _compute(self, day: datetime.date, due: Due | WindowDue) -> None:
+        try:
+            if isinstance(due, WindowDue):
+                self._compute_window(day, due)
+            else:
+                task = NightlyResult.of(self.graph, day, due)
+                with task.requires().reserved():
+                    self._build(task)
+        except InputError as error:
+            state = self._inspect(day)
+            if state == due and not isinstance(error, ChangedInput):
                 raise
-            self._wait(graph, day, "its input changed while it was being read")
+            self._wait(day, state if isinstance(state, Waiting) else Waiting(_CHANGED))
             return
-        night, marks = self._recorded(graph, day)
+        night = self.graph.history.night(self.graph.name, day)
+        assert night
+        marks = self._marks.of(night)
         sentences = [
             f"{due.reason}; {headline(night)}." if due.reason else f"{headline(night)}.",
             *(f"Warning: {warning}" for warning in night.warnings),
-            *(f"Marked: {mark}" for mark in marks),
+            *(f"Marked: {described(mark, self.graph.history)}" for mark in marks),
         ]
         outcome = "recomputed" if due.reason else "computed"
-        line = self._tell(f"{graph.name} {day}", outcome, " ".join(sentences))
-        self._outcomes.update(["with warnings"] * bool(night.warnings) + ["marked"] * bool(marks))
-        if night.warnings or (marks and graph.notify_marks):
-            self.news.append(line)
+        self._outcomes.add_day(self.graph, day, outcome, " ".join(sentences), night)
+        if night.warnings:
+            self._outcomes.count("with warnings")
+        if marks:
+            self._outcomes.count("marked")
 
-    def _recorded(self, graph: Graph, day: datetime.date) -> tuple[Night, list[str]]:
-        """The day's new record, and its marks in words."""
-        night = graph.history.night(graph.name, day)
-        assert night
-        self._nights = self._nights or {
-            n.date: n for n in nights_in(graph.history.directory(graph.name))
-        }
-        self._nights[night.date] = night
-        changes = find_changes(
-            [self._nights[d] for d in sorted(self._nights)], graph.mark_threshold
-        )
-        return night, [described(c, graph.history) for c in changes if c.night is night]
-
-    def _wait(self, graph: Graph, day: datetime.date, reason: str) -> None:
-        self._setbacks[str(day)] = Setback(str(day), WAITING, reason)
-        self._tell(f"{graph.name} {day}", WAITING, reason)
-
-    def _set_back(self, graph: Graph, day: datetime.date, error: Exception) -> None:
-        self._setbacks[str(day)] = Setback(str(day), *publishing.outcome_of(error))
-        self._fault(f"{graph.name} {day}", error)
-
-    def _expire(self, graph: Graph) -> None:
-        with self._caught(f"{graph.name}, expiry"), _quietly(not self._verbose):
-            if freed := expire(graph):
-                name = wording.printable(graph.name)
-                log.info("%s: freed %s of old phases", name, wording.size(freed))
-
-    @contextlib.contextmanager
-    def _caught(self, subject: str) -> Iterator[None]:
+    def _compute_window(self, day: datetime.date, due: WindowDue) -> None:
         try:
-            yield
+            self._build(NightlyWindow.of(self._windows, day, due))
+        finally:
+            for arrival in due.arrivals:
+                if arrival.is_new:
+                    self._windows.forget(arrival.source)
+
+    def _build(self, task: Any) -> None:
+        url = self._night.scheduler_url or self.graph.settings.scheduler_url
+        with _quietly(not self._night.verbose):
+            self.unsaved_news += map(News, runner.build(task, url))
+
+    def _wait(self, day: datetime.date, waiting: Waiting) -> None:
+        self.setbacks[str(day)] = Setback(str(day), WAITING, waiting.reason)
+        self._outcomes.add_day(self.graph, day, WAITING, waiting.reason)
+        self.unsaved_news += notices.lateness(self.graph, day, waiting)
+
+    def _set_back(self, day: datetime.date, error: Exception) -> None:
+        _show_if_a_bug(error)
+        state, cause = publishing.outcome_of(error)
+        self.setbacks[str(day)] = Setback(str(day), state, cause)
+        self._announce(self._outcomes.add_day(self.graph, day, state, cause))
+
+    def _announce(self, line: str) -> None:
+        """Stores the notice at once, in case this run is killed."""
+        if self._night.dry_run:
+            return
+        try:
+            notices.keep(self.graph, [News(line)])
+        except (OSError, WedgeflowError):
+            self.unsaved_news.append(News(line))
+
+    def _expire(self, with_days: bool) -> None:
+        try:
+            with _quietly(not self._night.verbose):
+                freed = expire(self.graph) + (expire_days(self._windows) if with_days else 0)
+                if freed:
+                    name = wording.printable(self.graph.name)
+                    log.info("%s: freed %s of old phases and days", name, wording.size(freed))
         except Exception as error:
-            self._fault(subject, error)
+            self.fault(f"{self.graph.name}, expiry", error)
 
-    def _fault(self, subject: str, error: Exception) -> None:
-        if not explained(error):  # a bug
-            traceback.print_exception(error)
-        self.news.append(self._tell(subject, *publishing.outcome_of(error)))
 
-    def _tell(self, subject: str, outcome: str, detail: str) -> str:
-        self._outcomes[outcome] += 1
-        detail = " ".join(detail.splitlines())
-        line = f"{wording.printable(subject)}: {outcome}{': ' if detail else ''}{detail}"
-        log.info("%s", line)
-        return line
+class _Marks:
+    """The marks of days that are computed in order of date. It reads the history only once."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph, self._finder = graph, ChangeFinder(graph.mark_threshold)
+        self._ahead: deque[Night] | None = None  # recorded nights that the finder has not had
+
+    def of(self, night: Night) -> list[Change]:
+        if self._ahead is None:
+            skipped = set(map(str, self._graph.skip))
+            stored = nights_in(self._graph.history.directory(self._graph.name))
+            self._ahead = deque(earlier for earlier in stored if earlier.date not in skipped)
+        while self._ahead and self._ahead[0].date <= night.date:
+            earlier = self._ahead.popleft()
+            if earlier.date < night.date:
+                self._finder.add(earlier)
+        return self._finder.add(night)
+
+
+def _show_if_a_bug(error: Exception) -> None:
+    if not explained(error):
+        traceback.print_exception(error)
 
 
 @contextlib.contextmanager

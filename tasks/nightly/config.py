@@ -1,17 +1,20 @@
 """The nightly sections of luigi.cfg: one for all graphs, and one for each."""
 
 import configparser
+import contextlib
 import datetime
 import difflib
 import re
-from dataclasses import dataclass
-from typing import Any
+import time
+from dataclasses import dataclass, field
+from typing import Any, Literal
+from urllib.parse import urlsplit
 
 from pipeline.errors import InputError
 from pipeline.results.history import History
 from pipeline.results.marks import USUAL_LEAST_CHANGE
 from pipeline.settings import DECLARATIONS, Settings
-from pipeline.settings.values import Parser, checked, number, switch, text, whole
+from pipeline.settings.values import Parser, Unsuitable, checked, number, switch, text, whole
 from pipeline.storage import absolute, writable
 from tasks import configuration
 
@@ -19,6 +22,17 @@ SECTION = "wedgeflow.nightly"
 _GRAPH_PREFIX = f"{SECTION}:"
 _FIELDS = {"{date}": "%Y-%m-%d", "{year}": "%Y", "{month}": "%m", "{day}": "%d"}
 _FIELD = re.compile("|".join(map(re.escape, _FIELDS)))
+_LONGEST_WINDOW = 36_500
+
+
+def _window(value: Any) -> int | str:
+    if value == "all":
+        return "all"
+    try:
+        return int(whole(1, _LONGEST_WINDOW)(value))
+    except Unsuitable as error:
+        raise Unsuitable(f"all, or {error}") from None
+
 
 _DURATION = number("a number from 0 up", lambda x: x >= 0)
 _COMMON: dict[str, Parser] = {
@@ -29,6 +43,9 @@ _COMMON: dict[str, Parser] = {
     "notify_marks": switch,
     "metrics": text,
     "lag_days": whole(0, 3650),
+    "late_hours": _DURATION,
+    "window": _window,
+    "webhook": str,  # it is checked later, since a parser's complaint would quote it
     **{name: it.parse for name, it in DECLARATIONS.items() if name not in ("out", "name")},
 }
 _OF_A_GRAPH = {**_COMMON, **dict.fromkeys(("input", "ready", "start", "end", "skip"), text)}
@@ -50,25 +67,52 @@ class Graph:
     mark_threshold: float = USUAL_LEAST_CHANGE
     notify_marks: bool = True
     metrics: str | None = None  # a second place for the history's
+    window: int | Literal["all"] | None = None  # None if each day's input is the whole graph
+    late_hours: float | None = None
+    webhook: str | None = field(default=None, repr=False)  # a secret
 
     def inputs(self, day: datetime.date) -> list[str]:
         return [filled(template, day) for template in self.templates]
 
     def is_input(self, path: str) -> bool:
-        """Whether a path is an input of this graph on some day."""
+        """Whether a path is an input of this graph on some day, or one of its windows."""
+        if path.startswith(f"{self.history.days_directory(self.name)}/"):
+            return True
         pieces = (_FIELD.split(template) for template in self.templates)
         return any(re.fullmatch("[0-9-]+".join(map(re.escape, p)), path) for p in pieces)
 
     def days(self, first: datetime.date | None, last: datetime.date | None) -> list[datetime.date]:
-        """Every day of a range. Its ends default to `start` and to the last day that is due."""
+        """Every day of a range, skipped or not. By default, from `start` to the last one due."""
         due = datetime.date.today() - datetime.timedelta(self.lag_days)
         first, last = first or self.start, last or min(due, self.end or due)
-        days = map(datetime.date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
-        return [day for day in days if day not in self.skip]
+        if self.window:
+            first = max(first, self.start)
+        return list(map(datetime.date.fromordinal, range(first.toordinal(), last.toordinal() + 1)))
+
+    def is_late(self, day: datetime.date) -> bool:
+        """Whether `late_hours` have passed since the local midnight at which the day fell due."""
+        if self.late_hours is None:
+            return False
+        due = datetime.datetime.combine(day + datetime.timedelta(self.lag_days), datetime.time())
+        return time.time() - due.timestamp() >= self.late_hours * 60 * 60
+
+
+def names_a_day(template: str) -> bool:
+    return "{date}" in template or "{day}" in template
+
+
+def for_any_day(template: str) -> str:
+    """A glob.
+
+    >>> for_any_day("/data/{month}/{day}.txt")
+    '/data/[0-9][0-9]/[0-9][0-9].txt'
+    """
+    some_day = datetime.date(2000, 1, 1)
+    return _FIELD.sub(lambda found: re.sub(r"\d", "[0-9]", filled(found[0], some_day)), template)
 
 
 def filled(template: str, day: datetime.date) -> str:
-    return _FIELD.sub(lambda field: day.strftime(_FIELDS[field[0]]), template)
+    return _FIELD.sub(lambda found: day.strftime(_FIELDS[found[0]]), template)
 
 
 def dated_part(template: str) -> str:
@@ -111,17 +155,39 @@ def graphs(*names: str) -> list[Graph]:
     ]
 
 
+def webhooks() -> set[str]:
+    """All that can be read from a luigi.cfg in which something else is wrong."""
+    from luigi.configuration import get_config
+
+    config, found = get_config(), set()
+    for section in config.sections():
+        if section.startswith(SECTION):
+            with contextlib.suppress(configparser.Error):
+                found.add(config.get(section, "webhook", ""))
+    return set(filter(_is_web_address, found))
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return False
+    return parts.scheme in ("http", "https") and bool(parts.hostname) and len(url.split()) == 1
+
+
 def _graph(name: str, values: dict[str, Any]) -> Graph:
     place = f"luigi.cfg, [{_GRAPH_PREFIX}{name}]:"
     for required in ("input", "start"):
         if required not in values:
             raise InputError(f"{place} {required} is missing. Add it.")
     templates = tuple(absolute(line) for line in values.pop("input").splitlines() if line)
-    if not any("{date}" in template or "{day}" in template for template in templates):
+    if not any(map(names_a_day, templates)):
         raise InputError(f"{place} input names no day. Use {{date}}, or {{year}}{{month}}{{day}}.")
     history = writable(values.pop("history", "wedgeflow-history"), f"{place} history")
     if "metrics" in values:
         values["metrics"] = writable(values["metrics"], f"{place} metrics")
+    if "webhook" in values and not _is_web_address(values["webhook"]):
+        raise InputError(f"{place} webhook must be a URL that starts with https:// or http://.")
     ready, end = values.pop("ready", None), values.pop("end", None)
     skipped = values.pop("skip", "").replace(",", " ").split()
     start = parse_date(values.pop("start"), f"{place} start")
@@ -162,7 +228,9 @@ def _sections() -> dict[str, dict[str, str]]:
             if section.startswith(SECTION)
         }
     except configparser.InterpolationError as error:
+        # The message quotes the value, and a webhook's URL is a secret.
+        cause = "" if error.option == "webhook" else f" ({error.message})"
         raise InputError(
-            f"luigi.cfg, [{error.section}]: {error.option} cannot be read ({error.message}). "
+            f"luigi.cfg, [{error.section}]: {error.option} cannot be read{cause}. "
             "Write a date as {date} and a percent sign as %%."
         ) from None

@@ -1,10 +1,19 @@
-"""Nightly → NightlyResult → Report → the phases; or Nightly → NightlyInput while a day waits."""
+"""The Luigi tasks of a night.
 
+Nightly → NightlyResult → Report → the phases             if each day's input is the whole graph
+Nightly → NightlyWindow → each NightlyCleanDay, Report    if the graph has a window
+Nightly → NightlyInput                                    while a day waits
+"""
+
+import contextlib
 import datetime
 import functools
+import time
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import luigi
+from luigi.task import MixinNaiveBulkComplete
 
 from pipeline.errors import WedgeflowError
 from pipeline.readers.discovery.identity import InputIdentity
@@ -13,13 +22,17 @@ from pipeline.results import directory
 from pipeline.results.profile import Profile
 from pipeline.results.run_record import RunRecord
 from pipeline.results.status import WAITING, Setback
+from tasks import runner
 from tasks.base import BaseTask
-from tasks.nightly import config, publishing
-from tasks.nightly.arrival import Done, Due, Waiting, inspect, report_for
-from tasks.nightly.expiry import expire
+from tasks.nightly import config, notices, publishing
+from tasks.nightly.arrival import Done, Due, Waiting, inspect, report_for, warnings_of_other_days
+from tasks.nightly.day_cleaning import NightlyCleanDay
+from tasks.nightly.expiry import expire, expire_days, free_window
+from tasks.nightly.windows import WindowDue, Windows
 from tasks.phase import GraphTask
 from tasks.report import Report
 
+_STARTED = time.time()
 _under_way: dict[tuple[str, ...], tuple[config.Graph, datetime.date]] = {}  # by their inputs
 
 
@@ -32,35 +45,70 @@ class _DayTask(BaseTask):
         return config.graphs(self.graph)[0]
 
 
-class Nightly(_DayTask):
-    """Brings one day up to date in history.csv and trend.html, and expires old phases."""
+class Nightly(MixinNaiveBulkComplete, _DayTask):
+    """Brings one day up to date in the history, sends what notices are due, and frees space.
+
+    It has no output, so `RangeDaily` needs the mixin to tell which days are complete.
+    """
 
     def requires(self) -> list[Any]:
         if not self.graph:
             wanted = (g for g in config.graphs() if g.start <= self.date <= (g.end or self.date))
             return [Nightly(self.date, g.name) for g in wanted if self.date not in g.skip]
-        match inspect(self.configured, self.date):
+        graph = self.configured
+        if graph.window:
+            return self._needs_of_window(Windows(graph))
+        match inspect(graph, self.date):
             case Done() as done:
-                done.save(self.configured)
+                if done.amended:
+                    notices.begin(graph)
+                    done.save(graph)
                 return []
             case Due() as due:
-                _under_way[(*self.configured.inputs(self.date),)] = self.configured, self.date
-                return [NightlyResult.of(self.configured, self.date, due)]
+                _under_way[(*graph.inputs(self.date),)] = graph, self.date
+                return [NightlyResult.of(graph, self.date, due)]
         return [NightlyInput(self.date, self.graph)]
+
+    def _needs_of_window(self, windows: Windows) -> list[Any]:
+        if self._has_no_window:
+            return []
+        windows.note_rewriting(self.date)
+        state = windows.inspect(self.date)
+        if isinstance(state, WindowDue):
+            _under_way[(windows.file(self.date),)] = windows.graph, self.date
+            return [NightlyWindow.of(windows, self.date, state)]
+        # Later windows need the day's own input, whatever becomes of this one.
+        own = windows.own_arrival(self.date)
+        needs = [NightlyCleanDay.of(windows, own)] if own.is_new else []
+        return needs if isinstance(state, Done) else [*needs, NightlyInput(self.date, self.graph)]
+
+    @property
+    def _has_no_window(self) -> bool:
+        graph = self.configured
+        return bool(graph.window) and (self.date < graph.start or self.date in graph.skip)
 
     def complete(self) -> bool:
         if not self.graph:
             return all(task.complete() for task in self.requires())
-        history = self.configured.history
-        if not history.is_published(self.graph, self.date) or self.requires():
+        if self._has_no_window:
+            return True
+        graph = self.configured
+        if not graph.history.is_published(self.graph, self.date) or self.requires():
             return False
-        return history.is_published(self.graph, self.date)  # `requires` may have added a warning
+        if notices.is_delivery_due(graph, since=_STARTED):
+            return False
+        # `requires` may have added a warning.
+        return graph.history.is_published(self.graph, self.date)
 
     def run(self) -> None:
         if self.graph:
-            publishing.note(self.configured, {str(self.date): None})
-            publishing.publish(self.configured.history)
-            expire(self.configured)
+            graph = self.configured
+            # The notices come first, since a published day counts as complete.
+            notices.deliver([graph], notices.line(f"{graph.name} {self.date}", "", ""), {})
+            publishing.note(graph, {str(self.date): None})
+            publishing.publish(graph.history)
+            expire(graph)
+            expire_days(Windows(graph))
 
 
 class NightlyInput(_DayTask):
@@ -69,7 +117,7 @@ class NightlyInput(_DayTask):
     run = None
 
     def complete(self) -> bool:
-        return False  # once it has arrived, Nightly requires its NightlyResult instead
+        return False  # once it has arrived, Nightly requires the day's result instead
 
 
 class NightlyResult(_DayTask):
@@ -98,28 +146,91 @@ class NightlyResult(_DayTask):
         return bool(night and night.input and night.input.key == self.key)
 
     def run(self) -> None:
-        out = self.report.out
-        profile, run = directory.read_whole(out, lambda: (Profile.load(out), RunRecord.load(out)))
-        if not run.input:
-            raise WedgeflowError(f"{out}: an earlier version of wedgeflow has just written here.")
-        told = warnings(profile, run)
-        self.configured.history.record(self.graph, self.date, out, run.input, profile, told)
+        graph = self.configured
+        strays = warnings_of_other_days(graph, self.date, self.report.identity.listing)
+        _record(graph, self.date, self.report.out, further_warnings=strays)
+
+
+class NightlyWindow(_DayTask):
+    """Records the results of one version of a day's window."""
+
+    key = luigi.Parameter()
+
+    windows: Windows
+    due: WindowDue
+
+    @classmethod
+    def of(cls, windows: Windows, day: datetime.date, due: WindowDue) -> "NightlyWindow":
+        task = cls(day, windows.graph.name, due.key)
+        task.windows, task.due = windows, due
+        return task
+
+    def requires(self) -> list[NightlyCleanDay]:
+        return [NightlyCleanDay.of(self.windows, arrival) for arrival in self.due.arrivals]
+
+    def complete(self) -> bool:
+        night = self.windows.graph.history.night(self.graph, self.date)
+        return bool(night and night.window == self.key)
+
+    def run(self) -> Iterator[Report]:
+        graph, file = self.windows.graph, self.windows.file(self.date)
+        self.due.window.write(file)
+        # Only now does the input exist, on which the phases' paths depend.
+        report = report_for(graph, self.date, InputIdentity([file], graph.settings.read_options))
+        yield report
+        _record(graph, self.date, report.out, window=self.key)
+        with contextlib.suppress(OSError):  # they expire later
+            free_window(graph, file)
+
+
+def _record(
+    graph: config.Graph,
+    day: datetime.date,
+    out: str,
+    further_warnings: Iterable[str] = (),
+    window: str = "",
+) -> None:
+    profile, run = directory.read_whole(out, lambda: (Profile.load(out), RunRecord.load(out)))
+    if not run.input:
+        raise WedgeflowError(f"{out}: an earlier version of wedgeflow has just written here.")
+    notices.begin(graph)
+    told = [*warnings(profile, run), *further_warnings]
+    graph.history.record(graph.name, day, out, run.input, profile, told, window)
 
 
 @luigi.Task.event_handler(luigi.Event.FAILURE)
+@luigi.Task.event_handler(luigi.Event.BROKEN_TASK)
 def _note_failure(task: Any, error: BaseException) -> None:
     """Under plain `luigi`, Nightly itself never runs on such a day."""
+    if runner.is_at_work():
+        return
     if isinstance(task, GraphTask) and task.inputs in _under_way:
         graph, day = _under_way[task.inputs]
-        _show(graph, Setback(str(day), *publishing.outcome_of(error)))
+    elif isinstance(task, NightlyCleanDay):
+        graph, day = task.windows.graph, task.arrival.source.day
+    elif isinstance(task, _DayTask) and task.graph:
+        graph, day = task.configured, task.date
+    else:
+        return
+    outcome, cause = publishing.outcome_of(error)
+    news = notices.News(notices.line(f"{graph.name} {day}", outcome, cause))
+    _show(graph, Setback(str(day), outcome, cause), [news])
 
 
 @NightlyInput.event_handler(luigi.Event.DEPENDENCY_MISSING)
 def _note_waiting(task: NightlyInput) -> None:
-    if isinstance(state := inspect(task.configured, task.date), Waiting):
-        _show(task.configured, Setback(str(task.date), WAITING, state.reason))
+    graph, day = task.configured, task.date
+    state = Windows(graph).inspect(day) if graph.window else inspect(graph, day)
+    if isinstance(state, Waiting):
+        _show(graph, Setback(str(day), WAITING, state.reason), notices.lateness(graph, day, state))
 
 
-def _show(graph: config.Graph, setback: Setback) -> None:
-    publishing.note(graph, {setback.date: setback})
-    publishing.publish(graph.history)
+def _show(graph: config.Graph, setback: Setback, news: list[notices.News]) -> None:
+    summary = notices.line(f"{graph.name} {setback.date}", setback.outcome, "")
+    notices.deliver([graph], summary, {graph.name: news})
+    try:
+        publishing.note(graph, {setback.date: setback})
+        publishing.publish(graph.history)
+    except (OSError, WedgeflowError):
+        publishing.publish_metrics(graph.history, {graph.name: {setback.date: setback}})
+        raise

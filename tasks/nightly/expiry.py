@@ -1,9 +1,13 @@
-"""Frees the phases of nights long past."""
+"""Frees the phases of nights long past, and the cleaned days that no window needs any more."""
 
+import datetime
 import time
 
+from pipeline.errors import InputError
 from pipeline.storage import absolute, cleaning
+from tasks.nightly.arrival import Done
 from tasks.nightly.config import Graph
+from tasks.nightly.windows import Windows
 
 
 def expire(graph: Graph) -> int:
@@ -14,3 +18,51 @@ def expire(graph: Graph) -> int:
         for held in cleaning.survey(absolute(graph.settings.work))
         if held.inputs and all(map(graph.is_input, held.inputs))
     )
+
+
+def free_window(graph: Graph, window_file: str) -> None:
+    """Each window's phases repeat most of the last one's, so a recorded window keeps none."""
+    for held in cleaning.survey(absolute(graph.settings.work)):
+        if held.inputs == (window_file,):
+            cleaning.free(held, outputs=True)
+
+
+def expire_days(windows: Windows) -> int:
+    """Gives the bytes freed.
+
+    A day goes once all windows that hold it are up to date, and the last of them lies `keep_days`
+    before a recorded one. Until then, a corrected day still finds the other days of its windows.
+    """
+    graph, days = windows.graph, windows.days
+    if not isinstance(graph.window, int):
+        return 0
+    dates = [datetime.date.fromisoformat(name) for name in days.names() if _is_date(name)]
+    latest = next((day for day in dates[::-1] if graph.history.night(graph.name, day)), None)
+    freed = 0
+    finished: dict[datetime.date, bool] = dict.fromkeys(graph.skip, True)
+    for day in dates:
+        last_window = day + datetime.timedelta(graph.window - 1)
+        if not latest or (latest - last_window).days < graph.keep_days:
+            break
+        if day < graph.start or day in graph.skip or not days.stored_parts(str(day)):
+            continue
+        holders = graph.days(day, last_window)
+        finished |= {d: _is_finished(windows, d) for d in holders if d not in finished}
+        if all(finished[holder] for holder in holders):
+            with days.locked(str(day)):
+                freed += days.remove_parts(str(day))
+    return freed
+
+
+def _is_finished(windows: Windows, day: datetime.date) -> bool:
+    try:
+        return isinstance(windows.inspect(day), Done)
+    except InputError:
+        return False
+
+
+def _is_date(name: str) -> bool:
+    try:
+        return str(datetime.date.fromisoformat(name)) == name
+    except ValueError:
+        return False

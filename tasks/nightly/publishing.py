@@ -1,32 +1,79 @@
-"""Brings a history's page, table and metrics up to date."""
+"""Brings a history's page, tables and metrics up to date."""
 
+import contextlib
 import datetime
+import re
 from collections.abc import Mapping
 
-from pipeline.errors import InputError, explained
+from pipeline.errors import InputError, WedgeflowError, explained
 from pipeline.results import status
-from pipeline.results.history import History
-from pipeline.results.status import Setback
+from pipeline.results.history import History, Night, nights_in
+from pipeline.results.metrics import metrics_text
+from pipeline.results.status import BAD_INPUT, FAILED, SKIPPED, Setback, Status
+from pipeline.results.timeline import Timeline
+from pipeline.storage.files import write_bytes
 from tasks.nightly import config
+
+Setbacks = Mapping[str, Setback | None]  # by date; None for a day that has none any more
+
+# A message may advise these flags of `wedgeflow run`, for which a night has settings instead.
+_SETTINGS = {"--out": "`history`", "--work": "`work`"}
+_FLAG = re.compile(r"(?<= )(--out|--work)(?=[ .,;]|$)")
 
 
 def outcome_of(error: BaseException) -> tuple[str, str]:
     """And its cause."""
-    outcome = "bad input" if isinstance(known := explained(error), InputError) else "failed"
-    return outcome, str(known) if known else repr(error)
+    known = explained(error)
+    outcome = BAD_INPUT if isinstance(known, InputError) else FAILED
+    cause = _FLAG.sub(lambda flag: _SETTINGS[flag[0]], str(known)) if known else repr(error)
+    return outcome, cause
 
 
-def note(graph: config.Graph, days: Mapping[str, Setback | None]) -> None:
-    """Also notes the days that the configuration skips, once they are due."""
-    today = datetime.date.today()
-    skipped = [str(day) for day in graph.skip if graph.start <= day < today]
-    known = {day: Setback(day, status.SKIPPED, "luigi.cfg says so.") for day in skipped}
-    status.update(graph.history, graph.name, graph.mark_threshold, {**days, **known})
+def note(graph: config.Graph, days: Setbacks) -> None:
+    status.update(graph.history, graph.name, graph.mark_threshold, _with_skipped(graph, days))
 
 
 def publish(history: History) -> None:
     from pipeline.report import trend
 
-    trend.publish(
-        history, {g.metrics for g in config.graphs() if g.metrics and g.history == history}
-    )
+    trend.publish(history, _metrics_files(history))
+
+
+def publish_metrics(history: History, setbacks: Mapping[str, Setbacks]) -> None:
+    """For a history that cannot be written. `setbacks` has those of this run, by graph."""
+    timelines = []
+    for graph in config.graphs():
+        if graph.history == history:
+            nights: list[Night] = []
+            stored = Status(graph.name)
+            with contextlib.suppress(OSError, WedgeflowError):
+                nights = nights_in(history.directory(graph.name))
+                stored = status.status_in(history.directory(graph.name)) or stored
+            days = setbacks.get(graph.name, {})
+            skipped = {str(day): _skipped(day) for day in graph.skip}
+            timelines.append(
+                Timeline(nights, stored.updated(graph.mark_threshold, {**days, **skipped}))
+            )
+    for path in (*_metrics_files(history), f"{history.path}/metrics.prom"):
+        with contextlib.suppress(OSError, WedgeflowError):  # the failure has been reported
+            write_bytes(path, metrics_text(timelines).encode())
+
+
+def _with_skipped(graph: config.Graph, days: Setbacks) -> Setbacks:
+    """Adds the days that the configuration skips, once they are due or have been recorded."""
+    today = datetime.date.today()
+    skipped = [
+        day
+        for day in graph.skip
+        if graph.start <= day < today or graph.history.night(graph.name, day)
+    ]
+    return {**days, **{str(day): _skipped(day) for day in skipped}}
+
+
+def _skipped(day: datetime.date) -> Setback:
+    return Setback(str(day), SKIPPED, "luigi.cfg says so.")
+
+
+def _metrics_files(history: History) -> set[str]:
+    """The further places for the history's metrics."""
+    return {g.metrics for g in config.graphs() if g.metrics and g.history == history}

@@ -1,25 +1,42 @@
 import contextlib
 import csv
+import io
+import json
 import logging
+import subprocess
+import sys
 import textwrap
+from pathlib import Path
 
 import pytest
 from luigi.configuration import LuigiConfigParser
 
+from pipeline.report import trend
 from tasks.nightly import config
 from tasks.nightly.backfill import Backfill
 from tests.graphs import command, save
+from wedgeflow import cli
+
+
+@contextlib.contextmanager
+def in_site(path, plots=False):
+    """With its luigi.cfg. The trend's plot takes far longer than a small day, so it is optional."""
+    with contextlib.chdir(path), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(LuigiConfigParser, "_instance", None)  # so that luigi.cfg is read anew
+        if not plots:
+            patch.setattr(trend, "trend_plot", lambda timeline, narrow: None)
+            patch.setattr(trend, "save", lambda figure, stem: "")
+        yield patch
 
 
 def nightly_in_process(path, caplog, last=None, dry_run=False):
     """Quicker than the command. Gives the exit code and the log."""
-    with contextlib.chdir(path), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(LuigiConfigParser, "_instance", None)  # so that luigi.cfg is read anew
+    with in_site(path):
         caplog.clear()
         with caplog.at_level(logging.INFO, "wedgeflow"):
             backfill = Backfill(None, dry_run, verbose=False)
             backfill.run(config.graphs(), None, last)
-    return backfill.exit_code, f"{caplog.text}{backfill.summary}"
+    return backfill.outcomes.exit_code, f"{caplog.text}{backfill.outcomes.summary}"
 
 
 class Site:
@@ -41,8 +58,44 @@ class Site:
     def deliver(self, day, edges):
         return save(self.path / "data" / f"2026-03-{day:02}.txt", edges)
 
-    def nightly(self, *flags):
-        """Gives the exit code and standard error."""
+    def nightly(self, *flags, plots=False):
+        """Runs the command in this process. Gives the exit code and standard error."""
+        code, output, errors = self._run(flags, plots)
+        assert output == ""
+        return code, errors
+
+    def states(self, *flags):
+        """What `--json` prints of each day, by the day of the month."""
+        code, output, _ = self._run(("--json", *flags), plots=False)
+        document = json.loads(output)
+        assert document["exit_code"] == code
+        return {int(day["date"][-2:]): day for day in document["days"]}
+
+    def _run(self, flags, plots):
+        output, errors, log = io.StringIO(), io.StringIO(), logging.getLogger("wedgeflow")
+        level = log.level
+        with (
+            in_site(self.path, plots) as patch,
+            contextlib.redirect_stdout(output),
+            contextlib.redirect_stderr(errors),
+        ):
+            patch.setattr(log, "handlers", [logging.StreamHandler(errors)])
+            log.setLevel(logging.INFO)
+            try:
+                code = cli._exit_code(["nightly", *flags])
+            finally:
+                log.setLevel(level)
+        assert "Traceback" not in errors.getvalue(), errors.getvalue()
+        return code, output.getvalue(), errors.getvalue()
+
+    def luigi(self, day, *flags):
+        """Runs one day under plain `luigi`."""
+        luigi = [Path(sys.executable).with_name("luigi"), "--module", "tasks", "--local-scheduler"]
+        line = [*luigi, "wedgeflow.Nightly", "--date", f"2026-03-{day:02}", *flags]
+        return subprocess.run(line, cwd=self.path, capture_output=True, text=True)
+
+    def nightly_process(self, *flags):
+        """Like `nightly`, in a process of its own."""
         done = command("nightly", *flags, cwd=self.path)
         assert "Traceback" not in done.stderr and done.stdout == ""
         return done.returncode, done.stderr

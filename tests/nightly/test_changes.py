@@ -75,3 +75,26 @@ def test_weighted_figures_are_not_compared_between_directed_and_undirected_days(
     directed = {"reciprocity": 0.0}
     assert marked_figures(high, low | directed, high) == []
     assert marked_figures(high, low | directed, high | directed) == [("onnela", 2, 1)]
+
+
+def drifting(shares):
+    """Three exact figures that move at different paces; each day has its share of change."""
+    paces = {"triangles": 1.0, "global_clustering": 0.7, "average_clustering": 0.45}
+    series = {name: np.cumprod(1 + pace * np.array(shares)) for name, pace in paces.items()}
+    return [
+        {name: Estimate.exactly(float(values[day])) for name, values in series.items()}
+        for day in range(len(shares))
+    ]
+
+
+def test_a_steady_drift_is_marked_once():
+    assert marked_figures(*drifting([0.003] * 200)) == [("triangles", 4, 0)]
+
+
+def test_a_drift_is_marked_again_after_a_rest_or_a_turn_and_hides_no_jump():
+    def days(shares):
+        return sorted({day for _, day, _ in marked_figures(*drifting(shares))})
+
+    assert len(days([0.003] * 17 + [0] * 40 + [0.003] * 17)) == 2
+    assert len(days([0.003] * 17 + [-0.003] * 17)) == 2
+    assert days([0.003] * 10 + [0.05] + [0.003] * 10) == [4, 10]

@@ -1,16 +1,19 @@
 """Waiting, ranges, expiry, bad configuration, the stored format and the Luigi task."""
 
+import datetime
 import json
 import os
-import subprocess
-import sys
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import luigi
 import pytest
 
+from tasks.nightly import dag
 from tests.graphs import FIGURE_1, command, complete, save
+from tests.nightly.conftest import in_site
 from tests.report.pages import Page
 
 
@@ -85,7 +88,7 @@ def test_overlapping_runs_record_a_day_once(site):
     site.configure(report="yes")
     site.deliver(1, FIGURE_1)
     with ThreadPoolExecutor() as pool:
-        assert [code for code, _ in pool.map(lambda _: site.nightly(), range(2))] == [0, 0]
+        assert [code for code, _ in pool.map(lambda _: site.nightly_process(), range(2))] == [0, 0]
     assert [(row["revision"], row["triangles"]) for row in site.rows()] == [("1", "1")]
     (link,) = Page(site.history / "trend.html").attributes("a", "href")
     assert Page(site.history / link).within("h1") == ["g, 2026-03-01"]
@@ -111,6 +114,7 @@ def test_a_record_of_a_later_format_is_refused_and_kept(site):
         ({"input": "data/{month}.txt"}, "", "input names no day"),
         ({"input": "data/%Y.txt"}, "", "Write a date as {date}"),
         ({"keep_day": 3}, "", "Did you mean keep_days?"),
+        ({"window": 0}, "", "window must be all, or a whole number from 1"),
         ({"start": "March"}, "", "start must be a date"),
         ({}, "--graph h", "no section [wedgeflow.nightly:h]"),
         ({}, "--from 2026-03-02 --to 2026-03-01", "Swap them"),
@@ -124,12 +128,10 @@ def test_bad_configuration_gets_one_line(site, settings, flags, message):
 
 def test_plain_luigi_runs_a_day(site):
     site.configure("[retcode]\nmissing_data = 3\ntask_failed = 1\n")
-    luigi = [Path(sys.executable).with_name("luigi"), "--module", "tasks", "--local-scheduler"]
-    line = [*luigi, "wedgeflow.Nightly", "--date", "2026-03-01"]
-    assert subprocess.run(line, cwd=site.path, capture_output=True).returncode == 3
+    assert site.luigi(1).returncode == 3
     for revision, n in enumerate((4, 5), start=1):
         site.deliver(1, complete(n))
-        subprocess.run(line, cwd=site.path, capture_output=True, check=True)
+        assert site.luigi(1).returncode == 0
         assert [(row["revision"], row["vertices"]) for row in site.rows()] == [
             (f"{revision}", f"{n}")
         ]
@@ -142,3 +144,17 @@ def test_an_empty_file_waits_and_replaces_no_results(site):
     code, said = site.nightly()
     assert code == 3 and "is empty" in said
     assert [row["edges"] for row in site.rows()] == ["2"]
+
+
+def test_the_documented_task_that_follows_a_night(site, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/luigi.md").read_text()
+    config, script = re.search(r"(?s)```ini\n(.*?)```.*?```python\n(.*?)```", page).groups()
+    (site.path / "luigi.cfg").write_text(f"{config}settle_minutes = 0\nreport = no\n")
+    site.deliver(1, [(1, 2), (1, 3), (2, 3), (1, 4), (1, 5), (4, 5)])
+    names = {"__name__": "downstream"}
+    exec(script, names)
+    monkeypatch.setattr(luigi.setup_logging.InterfaceLogging, "_configured", True)
+    monkeypatch.setattr(dag, "_under_way", {})
+    with in_site(site.path):
+        assert luigi.build([names["Busiest"](datetime.date(2026, 3, 1))], local_scheduler=True)
+    assert (site.path / "busiest/2026-03-01.txt").read_text().split()[0] == "1"

@@ -11,6 +11,7 @@ from wedgeflow.cli.options import flags_for, show_bars_on_a_terminal
 @click.option("--to", "last", metavar="DATE", help="The last day.  [yesterday]")
 @flags_for(["scheduler_url"])
 @click.option("-n", "--dry-run", is_flag=True, help="Show what is due or waiting; run nothing.")
+@click.option("--json", "as_json", is_flag=True, help="Print each day's state as JSON.")
 @click.option("-v", "--verbose", is_flag=True, help="Log each phase too, not only each day.")
 def command(
     names: tuple[str, ...],
@@ -18,6 +19,7 @@ def command(
     last: str | None,
     scheduler_url: str | None,
     dry_run: bool,
+    as_json: bool,
     verbose: bool,
 ) -> int:
     """Run every day that has no results yet, or whose input was replaced, for the graphs in the
@@ -32,9 +34,8 @@ def command(
     # First, for importing Luigi trips over a bad luigi.cfg.
     configuration.resolve({"scheduler_url": scheduler_url})
 
-    from tasks.nightly import config
+    from tasks.nightly import config, notices
     from tasks.nightly.backfill import Backfill
-    from tasks.nightly.notification import notify
     from tasks.progress import log
 
     start = None if first is None else config.parse_date(first, "--from")
@@ -45,13 +46,13 @@ def command(
         graphs = config.graphs(*names)
     except InputError as error:
         if not dry_run:
-            notify("bad configuration", [str(error)])
+            notices.tell_of_bad_configuration(str(error))
         raise
 
     show_bars_on_a_terminal()
     backfill = Backfill(scheduler_url, dry_run, verbose)
     backfill.run(graphs, start, end)
-    log.info("Nightly: %s.", backfill.summary)
-    if backfill.news and not dry_run:
-        notify(backfill.summary, backfill.news)
-    return backfill.exit_code
+    log.info("Nightly: %s.", backfill.outcomes.summary)
+    if as_json:
+        click.echo(backfill.outcomes.to_json(), nl=False)
+    return backfill.outcomes.exit_code

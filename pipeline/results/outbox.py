@@ -1,0 +1,72 @@
+"""A graph's notices.json: what has been noticed, and which notices are still to be delivered."""
+
+import contextlib
+import dataclasses
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from pipeline import documents
+from pipeline.errors import InputError
+from pipeline.results.history import History
+from pipeline.storage import lease, store_for
+from pipeline.storage.files import read_bytes, write_durably
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    delivered: tuple[str, ...] = ()  # the channels that have taken it: mail, webhook
+
+
+@dataclass(frozen=True)
+class Outbox:
+    noticed: tuple[str, ...] = ()  # a key for each warning, mark and late day that needs no notice
+    pending: tuple[Notice, ...] = ()
+    attempted: float = 0.0  # when a delivery last failed, in seconds since 1970
+
+    def with_notices(self, texts: Iterable[str], keys: Iterable[str] = ()) -> "Outbox":
+        """A text that is pending already is not added twice, but goes to every channel again."""
+        pending = {notice.text: notice for notice in (*self.pending, *map(Notice, texts))}
+        noticed = tuple(dict.fromkeys((*self.noticed, *keys)))
+        return dataclasses.replace(self, noticed=noticed, pending=tuple(pending.values()))
+
+    def texts_for(self, channel: str) -> list[str]:
+        return [notice.text for notice in self.pending if channel not in notice.delivered]
+
+    def after_delivery(self, taken: Collection[str], wanted: Collection[str]) -> "Outbox":
+        """The channels in `taken` have all notices now. Keep those that a wanted one lacks."""
+        notices = (Notice(n.text, tuple(sorted({*n.delivered, *taken}))) for n in self.pending)
+        pending = tuple(notice for notice in notices if set(wanted) - set(notice.delivered))
+        return dataclasses.replace(self, pending=pending)
+
+
+def locked(history: History) -> contextlib.AbstractContextManager[None]:
+    """For all outboxes of a history. It is held during a delivery, so nothing is sent twice."""
+    return lease.exclusive(f"{history.path}/.notices-lock")
+
+
+def load(history: History, graph: str) -> Outbox | None:
+    path = _path(history, graph)
+    try:
+        return documents.from_json(Outbox, read_bytes(path), FORMAT)
+    except FileNotFoundError:
+        return None
+    except ValueError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error}). Upgrade wedgeflow if a later version wrote it; "
+            "else delete it."
+        ) from None
+
+
+def save(history: History, graph: str, outbox: Outbox) -> None:
+    write_durably(_path(history, graph), documents.to_json(outbox, FORMAT).encode())
+
+
+def exists(history: History, graph: str) -> bool:
+    return store_for(history.path).stat(_path(history, graph)) is not None
+
+
+def _path(history: History, graph: str) -> str:
+    return f"{history.directory(graph)}/notices.json"

@@ -1,0 +1,116 @@
+"""The task that reads one day of events, and keeps it in the history for the windows."""
+
+import dataclasses
+
+import luigi
+
+from pipeline import readers
+from pipeline.engines import engine_for
+from pipeline.engines.base import Engine
+from pipeline.engines.copying import copy_files
+from pipeline.engines.execute import execute
+from pipeline.errors import InputError, MissingInput
+from pipeline.phases import p0_day
+from pipeline.readers.discovery import copies
+from pipeline.readers.discovery.identity import InputIdentity
+from pipeline.results.cleaned_days import CleanedDay, DayReading, binding_settings
+from pipeline.storage import absolute, store_for
+from pipeline.storage.files import FileCopy
+from pipeline.storage.workspace import Workspace, digest
+from tasks import progress
+from tasks.base import BaseTask
+from tasks.nightly.arrival import warnings_of_other_days
+from tasks.nightly.windows import Arrival, Windows, quick_stamp
+
+_TITLE = "0  read and clean a day's events"
+
+
+class ChangedInput(InputError):
+    """The input was written to while it was being read."""
+
+
+class NightlyCleanDay(BaseTask):
+    """Parses and cleans one version of a day's input."""
+
+    day = luigi.Parameter()
+    graph = luigi.Parameter()
+    key = luigi.Parameter()  # of the input
+
+    windows: Windows
+    arrival: Arrival
+
+    @classmethod
+    def of(cls, windows: Windows, arrival: Arrival) -> "NightlyCleanDay":
+        task = cls(arrival.source.name, windows.graph.name, arrival.key)
+        task.windows, task.arrival = windows, arrival
+        return task
+
+    def complete(self) -> bool:
+        stored = self.windows.days.load(self.day)
+        return bool(stored and stored.input.key == self.key and self.windows.days.is_whole(stored))
+
+    def run(self) -> None:
+        days, settings = self.windows.days, self.windows.graph.settings
+        if not (identity := self.arrival.identity):
+            raise InputError(
+                f"{days.directory(self.day)}: is damaged, and the day's input has been deleted. "
+                "Restore one of them, or skip the day."
+            )
+        work = absolute(settings.work)
+        engine, workspace = engine_for(settings, work), Workspace(f"{work}/{digest(days.path)}")
+        with days.locked(self.day):
+            if self.complete():  # another run was quicker
+                return
+            with (
+                workspace.in_use([days.directory("*")]) as staging,
+                progress.reporting(self, _TITLE) as shown,
+            ):
+                workspace.sweep()
+                days.record(self._cleaned(identity, engine, staging, shown))
+
+    def _cleaned(
+        self, identity: InputIdentity, engine: Engine, staging: str, shown: progress.TaskProgress
+    ) -> CleanedDay:
+        """Puts the parts in their place, and gives the record that lists them."""
+        options, source = self.windows.options, self.arrival.source
+        try:
+            record = identity.record()
+            with copies.brought(identity.files, engine.reaches, staging) as files:
+                phase = p0_day.phase_for(readers.plan(files, options, engine.split_bytes), options)
+                made = execute(_TITLE, phase, [], engine, staging, shown)
+        except (InputError, FileNotFoundError):
+            self._check_unchanged()  # a file that is being written looks malformed
+            raise
+        self._check_unchanged()
+
+        directory, parts = self.windows.days.directory(self.day), made.manifest.parts
+        store_for(directory).make_directory(directory)
+        moves = [FileCopy(f"{made.path}/{p.name}", f"{directory}/{p.name}", p.size) for p in parts]
+        copy_files(moves, engine, f"{staging}/copying", shown)
+
+        reading = DayReading(**made.manifest.notes)
+        warnings = [*reading.warnings, *identity.listing.warnings()]
+        if not source.is_dated:
+            warnings += warnings_of_other_days(self.windows.graph, None, identity.listing)
+        return CleanedDay(
+            name=self.day,
+            input=record,
+            quick_stamp=self.arrival.quick_stamp,
+            settings=binding_settings(options),
+            reading=dataclasses.replace(reading, warnings=tuple(warnings)),
+            counters=made.manifest.counters,
+            parts=parts,
+        )
+
+    def _check_unchanged(self) -> None:
+        inputs, stamp = self.arrival.source.inputs, self.arrival.quick_stamp
+        try:
+            now = InputIdentity(inputs, self.windows.options)
+            is_unchanged = (stamp and quick_stamp(now) == stamp) or now.key == self.key
+        except (MissingInput, FileNotFoundError):
+            is_unchanged = False
+        if not is_unchanged:
+            raise ChangedInput(
+                f"{', '.join(inputs)}: changed during the run. Run again once it is completely "
+                "written."
+            )

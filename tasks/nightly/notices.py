@@ -1,0 +1,190 @@
+"""Finds what an operator should be told, and keeps it until each channel has taken it.
+
+Warnings and marks are derived from the history's records, and compared with those that have been
+noticed before. So it does not matter who recorded a day, or when that run was killed. A run that
+is killed just after a delivery leaves its notices to be sent a second time.
+"""
+
+import contextlib
+import dataclasses
+import datetime
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from pipeline.errors import WedgeflowError
+from pipeline.report import wording
+from pipeline.report.changes import described, headline
+from pipeline.results import outbox
+from pipeline.results.history import Night, nights_in
+from pipeline.results.marks import Change, find_changes
+from pipeline.results.outbox import Outbox
+from pipeline.storage.workspace import digest
+from tasks.nightly import channels, config, publishing
+from tasks.nightly.arrival import Waiting
+from tasks.nightly.channels import MAIL, WEBHOOK
+from tasks.nightly.config import Graph
+from tasks.progress import log
+
+
+@dataclasses.dataclass(frozen=True)
+class News:
+    """A notice that no record holds: a failure, say."""
+
+    text: str
+    key: str = ""  # if it has one, it is sent only once
+
+
+def line(subject: str, outcome: str, detail: str) -> str:
+    """As the log and the notices have it."""
+    words = [wording.printable(subject), outcome, " ".join(detail.splitlines())]
+    return ": ".join(filter(None, words))
+
+
+def lateness(graph: Graph, day: datetime.date, waiting: Waiting) -> list[News]:
+    """A day that holds up many windows is one notice."""
+    if not graph.is_late(day):
+        return []
+    detail = f"it still waits after {graph.late_hours:g} hours: {waiting.reason}"
+    return [News(line(f"{graph.name} {day}", "late", detail), f"late {waiting.awaited or day}")]
+
+
+def begin(graph: Graph) -> None:
+    """Call this before a record is written. What an earlier release recorded is no news."""
+    if not outbox.exists(graph.history, graph.name):
+        with outbox.locked(graph.history):
+            outbox.save(graph.history, graph.name, _stored(graph))
+
+
+def keep(graph: Graph, news: Iterable[News]) -> None:
+    with outbox.locked(graph.history):
+        outbox.save(graph.history, graph.name, _with_news(_stored(graph), news))
+
+
+def is_delivery_due(graph: Graph, since: float) -> bool:
+    """Whether notices are pending, and nobody has tried to deliver them since that time."""
+    box = outbox.load(graph.history, graph.name)
+    return bool(box and box.pending and box.attempted < since)
+
+
+def deliver(graphs: Sequence[Graph], summary: str, news: Mapping[str, Sequence[News]]) -> None:
+    """Send one message to each channel, even if a history is full or out of reach.
+
+    `news` has what is not in an outbox yet, by the graph's name.
+    """
+    with contextlib.ExitStack() as locks:
+        for history in sorted({graph.history for graph in graphs}, key=lambda h: h.path):
+            with contextlib.suppress(OSError, WedgeflowError):
+                locks.enter_context(outbox.locked(history))
+        boxes, readable = {}, set()
+        for graph in graphs:
+            box = _with_news(Outbox(), news.get(graph.name, ()))
+            with _survived(graph):
+                box = _with_news(_stored(graph), news.get(graph.name, ()))
+                readable.add(graph.name)
+                box = _with_findings(box, graph)
+            boxes[graph.name] = box
+            if box.pending and graph.name in readable:
+                with contextlib.suppress(OSError, WedgeflowError):  # the second try will tell
+                    outbox.save(graph.history, graph.name, box)
+        taken = _send(graphs, boxes, summary)
+        for graph in graphs:
+            if graph.name in readable:
+                box = boxes[graph.name].after_delivery(taken[graph.name], _channels_of(graph))
+                if box.pending:
+                    box = dataclasses.replace(box, attempted=time.time())
+                with _survived(graph):
+                    outbox.save(graph.history, graph.name, box)
+
+
+def tell_of_bad_configuration(cause: str) -> None:
+    """No history is known to keep this in, but the next night finds it again."""
+    if channels.has_mail():
+        channels.send_mail("bad configuration", [cause])
+    for url in config.webhooks():
+        channels.post(url, "bad configuration", [cause])
+
+
+def _channels_of(graph: Graph) -> list[str]:
+    configured = {MAIL: channels.has_mail(), WEBHOOK: bool(graph.webhook)}
+    return [channel for channel, is_configured in configured.items() if is_configured]
+
+
+def _send(
+    graphs: Sequence[Graph], boxes: Mapping[str, Outbox], summary: str
+) -> dict[str, set[str]]:
+    """Gives the channels that have taken each graph's notices."""
+    audiences: dict[tuple[str, str | None], list[str]] = {}
+    for graph in graphs:
+        for channel in _channels_of(graph):
+            url = graph.webhook if channel == WEBHOOK else None
+            audiences.setdefault((channel, url), []).append(graph.name)
+    taken: dict[str, set[str]] = {graph.name: set() for graph in graphs}
+    for (channel, url), names in audiences.items():
+        lines = list(dict.fromkeys(text for n in names for text in boxes[n].texts_for(channel)))
+        if not lines:
+            continue
+        if channels.post(url, summary, lines) if url else channels.send_mail(summary, lines):
+            for name in names:
+                taken[name].add(channel)
+    return taken
+
+
+def _stored(graph: Graph) -> Outbox:
+    """A history without an outbox gets one in which all that it holds has been noticed."""
+    if box := outbox.load(graph.history, graph.name):
+        return box
+    return Outbox(noticed=tuple(key for _, found in _findings(graph) for key in found))
+
+
+def _with_news(box: Outbox, news: Iterable[News]) -> Outbox:
+    texts, noticed = [], dict.fromkeys(box.noticed)
+    for item in news:
+        if item.key not in noticed:
+            texts.append(item.text)
+        if item.key:
+            noticed[item.key] = None
+    return box.with_notices(texts, noticed)
+
+
+def _with_findings(box: Outbox, graph: Graph) -> Outbox:
+    """With a notice for each day that has a warning or a mark which nobody has been told of."""
+    noticed, texts, keys = set(box.noticed), [], list[str]()
+    for night, found in _findings(graph):
+        new = {key: finding for key, finding in found.items() if key not in noticed}
+        keys += new
+        sentences = []
+        for finding in new.values():
+            if isinstance(finding, str):
+                sentences.append(f"Warning: {finding}")
+            elif graph.notify_marks:
+                sentences.append(f"Marked: {described(finding, graph.history)}")
+        if sentences:
+            detail = " ".join([f"{headline(night)}.", *sentences])
+            texts.append(line(f"{graph.name} {night.date}", "", detail))
+    return box.with_notices(texts, keys)
+
+
+def _findings(graph: Graph) -> Iterator[tuple[Night, dict[str, str | Change]]]:
+    """Each night's warnings and marks, under keys that change with what they say."""
+    skipped = set(map(str, graph.skip))
+    nights = [n for n in nights_in(graph.history.directory(graph.name)) if n.date not in skipped]
+    found: dict[str, dict[str, str | Change]] = {
+        night.date: {_key(night.date, warning): warning for warning in night.warnings}
+        for night in nights
+    }
+    for change in find_changes(nights, graph.mark_threshold):
+        values = change.before.estimate.value, change.after.estimate.value
+        found[change.night.date][_key(change.night.date, change.figure, values)] = change
+    return ((night, found[night.date]) for night in nights)
+
+
+def _key(*values: object) -> str:
+    return digest(*values)[:16]
+
+
+@contextlib.contextmanager
+def _survived(graph: Graph) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, WedgeflowError) as error:
+        log.warning("%s", line(f"{graph.name}, its notices", *publishing.outcome_of(error)))

@@ -1,0 +1,212 @@
+"""Which days of a window have arrived or are kept, and whether the history has that window.
+
+A *source* is what is cleaned in one piece: the dated input of one day, or one undated line.
+"""
+
+import dataclasses
+import datetime
+from dataclasses import dataclass, field
+
+from pipeline.errors import InputError, MissingInput, UnfinishedInput
+from pipeline.readers.discovery.files import IncompleteTable
+from pipeline.readers.discovery.identity import READING_RULES, InputIdentity
+from pipeline.results import window_file
+from pipeline.results.cleaned_days import CleanedDay, CleanedDays
+from pipeline.results.window_file import Window
+from pipeline.storage import store_for
+from pipeline.storage.workspace import digest
+from tasks.nightly.arrival import Done, Waiting, sign_of_writing
+from tasks.nightly.config import Graph, filled, names_a_day
+
+_TOO_LARGE_TO_READ = 1 << 62  # a store stamps an input of this size without reading it
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str  # the date, or for an undated line a name that stands for its path
+    inputs: tuple[str, ...]
+    day: datetime.date  # for an undated line, some day that has it
+
+    @property
+    def is_dated(self) -> bool:
+        return self.name == str(self.day)
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """What there is of a source."""
+
+    source: Source
+    stored: CleanedDay | None
+    key: str = ""  # of the input that counts; empty if there is none yet
+    identity: InputIdentity | None = None  # of that input, if it is still there in whole
+    quick_stamp: str = ""
+    obstacle: str = ""  # why the input that is there cannot be used now
+
+    @property
+    def is_new(self) -> bool:
+        """Whether there is input that has never been cleaned."""
+        return bool(self.key) and not (self.stored and self.stored.input.key == self.key)
+
+
+@dataclass(frozen=True)
+class WindowDue:
+    key: str
+    reason: str  # why the day's results no longer hold; empty if it has none
+    window: Window
+    arrivals: list[Arrival] = field(compare=False)
+
+
+class Windows:
+    """The windows of one graph. It looks at each source once, however many windows hold it."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.days = graph, CleanedDays(graph.history.days_directory(graph.name))
+        # `min_weight` applies only once the days are merged.
+        self.options = dataclasses.replace(graph.settings.read_options, min_weight=None)
+        self._sources: dict[datetime.date, list[Source]] = {}
+        self._arrivals: dict[str, Arrival] = {}
+
+    def inspect(self, day: datetime.date) -> Done | Waiting | WindowDue:
+        """It writes nothing."""
+        night = self.graph.history.night(self.graph.name, day)
+        dates = self._dates(day)
+        held = [date for date in dates if date not in self.graph.skip]
+        sources = {source.name: source for date in held for source in self.sources(date)}
+        # The latest comes first, so that a day's own trouble is the one to be told.
+        arrivals = [self.arrival(source) for source in reversed(sources.values())]
+        for arrival in arrivals:
+            if arrival.obstacle:
+                return self._waiting(day, arrival, arrival.obstacle)
+        days_key = window_file.key_of((arrival.source.name, arrival.key) for arrival in arrivals)
+        key = digest(days_key, self.graph.settings.min_weight)
+        if night and night.window == key:
+            return Done(night=night)
+        for arrival in arrivals:
+            if lack := self._lack(arrival):
+                if night:
+                    gone = arrival.source.name
+                    remark = f"its window has changed, but it keeps its results, as {gone} is gone"
+                    return Done(remark, night, stale_key=key)
+                return self._waiting(day, arrival, lack)
+        window = Window(
+            first=str(dates[0]),
+            last=str(day),
+            skipped=tuple(str(date) for date in dates if date in self.graph.skip),
+            undated=tuple(name for name, source in sources.items() if not source.is_dated),
+            key=days_key,
+        )
+        return WindowDue(key, "its window has changed" if night else "", window, arrivals[::-1])
+
+    def file(self, day: datetime.date) -> str:
+        return f"{self.days.directory(str(day))}/{window_file.NAME}"
+
+    def sources(self, day: datetime.date) -> list[Source]:
+        """Those that a day brings into a window. The dated one is the last."""
+        if day not in self._sources:
+            templates = self.graph.templates
+            undated = [filled(template, day) for template in templates if not names_a_day(template)]
+            dated = tuple(filled(template, day) for template in templates if names_a_day(template))
+            self._sources[day] = [
+                *(Source(f"undated-{digest(path)[:12]}", (path,), day) for path in undated),
+                Source(str(day), dated, day),
+            ]
+        return self._sources[day]
+
+    def own_arrival(self, day: datetime.date) -> Arrival:
+        return self.arrival(self.sources(day)[-1])
+
+    def arrival(self, source: Source) -> Arrival:
+        """An InputError is raised once. Later windows then wait for that source."""
+        if source.name not in self._arrivals:
+            try:
+                self._arrivals[source.name] = self._look_at(source)
+            except InputError as error:
+                self.give_up(source, str(error))
+                raise
+        return self._arrivals[source.name]
+
+    def forget(self, source: Source) -> None:
+        self._arrivals.pop(source.name, None)
+
+    def give_up(self, source: Source, cause: str) -> None:
+        self._arrivals[source.name] = Arrival(source, None, obstacle=cause)
+
+    def is_kept(self, arrival: Arrival) -> bool:
+        """Whether the history has a cleaned copy of the input that counts."""
+        return bool(arrival.stored and not arrival.is_new and self.days.is_whole(arrival.stored))
+
+    def note_rewriting(self, day: datetime.date) -> None:
+        """If the same input has been written again, spare later nights from reading it."""
+        for arrival in map(self.arrival, self.sources(day)):
+            stored, identity = arrival.stored, arrival.identity
+            if not (stored and identity) or arrival.is_new:
+                continue
+            if arrival.quick_stamp and arrival.quick_stamp == stored.quick_stamp:
+                continue
+            record = identity.renewed(stored.input) or stored.input
+            amended = dataclasses.replace(stored, input=record, quick_stamp=arrival.quick_stamp)
+            if amended != stored:
+                with self.days.locked(stored.name):
+                    if self.days.load(stored.name) == stored:
+                        self.days.record(amended)
+                self.forget(arrival.source)
+
+    def _dates(self, day: datetime.date) -> list[datetime.date]:
+        first = self.graph.start
+        if isinstance(self.graph.window, int):
+            first = max(first, day - datetime.timedelta(self.graph.window - 1))
+        return self.graph.days(first, day)
+
+    def _look_at(self, source: Source) -> Arrival:
+        stored = self.days.load(source.name)
+        deleted = Arrival(source, stored, stored.input.key if stored else "")
+        try:
+            identity = InputIdentity(source.inputs, self.options)
+            stamp = quick_stamp(identity)
+            if stored and stamp and stamp == stored.quick_stamp:
+                return Arrival(source, stored, stored.input.key, identity, stamp)
+            if not stored or stored.input.key != identity.key:
+                if stored and identity.is_remainder_of(stored.input):
+                    return deleted
+                # An empty file is a day without events, but must not wipe out one that had some.
+                may_be_empty = not (stored and stored.reading.ids)
+                if sign := sign_of_writing(self.graph, source.day, identity.listing, may_be_empty):
+                    return Arrival(source, stored, obstacle=sign)
+            return Arrival(source, stored, identity.key, identity, stamp)
+        except UnfinishedInput as error:
+            return Arrival(source, stored, obstacle=str(error))
+        except IncompleteTable:
+            if not stored:
+                raise
+            return deleted
+        except (MissingInput, FileNotFoundError):
+            return deleted
+
+    def _lack(self, arrival: Arrival) -> str:
+        """Why a source can be neither read nor taken from the history, if that is so."""
+        if arrival.identity:
+            return ""
+        absent = f"no data at {', '.join(arrival.source.inputs)}"
+        if not arrival.stored:
+            return absent
+        remedy = "Restore the input, or skip that day"
+        if setting := arrival.stored.other_setting(self.options):
+            return f"{absent}, and its cleaned copy was made with another `{setting}`. {remedy}"
+        return "" if self.is_kept(arrival) else f"{absent}, and its cleaned copy is gone. {remedy}"
+
+    def _waiting(self, day: datetime.date, arrival: Arrival, cause: str) -> Waiting:
+        source = arrival.source
+        if source.is_dated and source.day != day:
+            cause = f"its window needs {source.name}: {cause}"
+        return Waiting(cause, awaited=source.name)
+
+
+def quick_stamp(identity: InputIdentity) -> str:
+    """Equal only for local files that nobody has touched, read in the same way. Else empty."""
+    files = identity.files
+    if not files or not all(store_for(file.path).os_path(file.path) for file in files):
+        return ""
+    stamps = store_for(files[0].path).stamps(files, _TOO_LARGE_TO_READ)
+    fingerprint = identity.fingerprint_from(dict(zip(files, stamps, strict=True)))
+    return digest(fingerprint, identity.arrangement, READING_RULES)
