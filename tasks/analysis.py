@@ -36,6 +36,12 @@ class Analysis(BaseTask):
     names. It gains no further ones, since a subclass may use a name such as `weight` for itself.
     """
 
+    # The record in `out` when this task was last found incomplete.
+    _outdated_run: RunRecord | None = None
+    _was_found_incomplete = False
+    # From the end of `run` until Luigi has noted its success, for which it may ask `complete`.
+    _is_finishing = False
+
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         if cls.task_namespace == Analysis.task_namespace:
@@ -46,15 +52,47 @@ class Analysis(BaseTask):
 
     def complete(self) -> bool:
         """Whether `out` has the results of this input as it is now, or before it was cleaned up."""
+        if self._is_finishing:
+            return True
         settings = self._settings()
         unread = Report.with_settings(settings, inputs=self._paths(), fingerprint="unread")
         unread.claim_out()
+        run = self._stored_run(unread.out)
+        if run and self._has_current_results(run, unread, settings):
+            return True
+        self._outdated_run, self._was_found_incomplete = run, True
+        return False
+
+    def run(self) -> Iterator[Report]:
+        """Luigi calls this again from its start once the report is written."""
+        settings, paths = self._settings(), self._paths()
+        if self._has_new_results(settings, paths):
+            self._is_finishing = True
+            return
+        # Only now does the input exist, on which the phases' paths depend.
+        identity = Report.with_settings(settings, inputs=paths).identity
+        # Luigi makes the report anew from its parameters, and that lists the input again.
+        yield Report.for_input(identity, settings, table_versions=identity.listing.table_versions)
+
+    def _stored_run(self, out: str) -> RunRecord | None:
         try:
-            run = RunRecord.load(unread.out)
+            run = RunRecord.load(out)
         except InputError:
+            return None
+        return run if self.output().exists() else None
+
+    def _has_new_results(self, settings: Settings, paths: list[str]) -> bool:
+        """Whether its report has been written since Luigi found this task incomplete.
+
+        The input is not looked at, since one that keeps changing would be analysed for ever.
+        """
+        unread = Report.with_settings(settings, inputs=paths, fingerprint="unread")
+        run = self._stored_run(unread.out) if self._was_found_incomplete else None
+        if run is None or run == self._outdated_run:
             return False
-        if not self.output().exists():
-            return False
+        return run.inputs == unread.inputs and unread.has_settings_of(run)
+
+    def _has_current_results(self, run: RunRecord, unread: Report, settings: Settings) -> bool:
         try:
             identity = InputIdentity(unread.inputs, settings.read_options, allow_missing=True)
             if not identity.listing.missing and Report.for_input(identity, settings).complete():
@@ -63,10 +101,6 @@ class Analysis(BaseTask):
             return _is_cleaned_up(identity, run, unread.out)
         except (MissingInput, FileNotFoundError):  # it is being written or deleted right now
             return run.inputs == unread.inputs
-
-    def run(self) -> Iterator[Report]:
-        # Only now does the input exist, on which the phases' paths depend.
-        yield Report.with_settings(self._settings(), inputs=self._paths())
 
     def _settings(self) -> Settings:
         attributes = {
@@ -84,6 +118,12 @@ class Analysis(BaseTask):
         if not (targets := flatten(self.input())):
             raise InputError(f"{self.task_family}: has no input. Give it a `requires` method.")
         return list(map(_path_of, targets))
+
+
+@Analysis.event_handler(luigi.Event.SUCCESS)
+@Analysis.event_handler(luigi.Event.FAILURE)
+def _note_end(task: Analysis, error: BaseException | None = None) -> None:
+    task._is_finishing = task._was_found_incomplete = False
 
 
 def _options_of(task: Analysis) -> dict[str, Any]:

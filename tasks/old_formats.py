@@ -24,7 +24,7 @@ from pipeline.phases.exact.blocks import BlockSizes
 from pipeline.phases.exact.ranks import ColourSizes
 from pipeline.readers.discovery.files import properties_of
 from pipeline.readers.discovery.identity import READING_RULES, RULES_NOTE, InputIdentity
-from pipeline.readers.discovery.lakes import partition_directories
+from pipeline.readers.discovery.snapshots import partition_directories
 from pipeline.readers.plans import DIRECTION_IS_IGNORED
 from pipeline.results.history import Night
 from pipeline.results.run_record import RunRecord

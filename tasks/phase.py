@@ -23,7 +23,7 @@ from pipeline.storage import absolute
 from pipeline.storage.committing import commit
 from pipeline.storage.output import Output
 from pipeline.storage.workspace import Workspace
-from tasks import old_formats, progress
+from tasks import listings, old_formats, progress
 from tasks.base import EngineTask, takes
 from tasks.targets import output_target
 
@@ -81,7 +81,7 @@ class GraphTask(EngineTask):
         """The input is listed once for all the tasks of a run."""
         if self._origin:
             return self._origin.identity
-        return InputIdentity(self.inputs, self.settings.read_options)
+        return listings.identity_for(self.inputs, self.settings.read_options, self.fingerprint)
 
     def phase_task(self, kind: type[Kind], **changes: Any) -> Kind:
         """Like `clone`. The phases of one run are shared, and so are their paths."""
@@ -108,7 +108,7 @@ class GraphTask(EngineTask):
     def check_input_unchanged(self) -> InputIdentity:
         """Lists the input again, and gives what it has found."""
         with contextlib.suppress(InputError, FileNotFoundError):  # to have gone is a change too
-            now = InputIdentity(self.inputs, self.settings.read_options)
+            now = self.identity.listed_again()
             is_in_place = now.arrangement == self.identity.arrangement
             if is_in_place and old_formats.has_fingerprint(now, self.fingerprint):
                 return now

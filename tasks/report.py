@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import datetime
+import functools
 import logging
 import os
 import time
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import luigi
+from luigi.parameter import ParameterVisibility
 
 from pipeline import __version__
 from pipeline.engines import engine_for
@@ -31,7 +33,7 @@ from pipeline.storage import absolute, ignoring
 from pipeline.storage.files import FileCopy
 from pipeline.storage.output import Manifest, Output
 from pipeline.storage.workspace import digest
-from tasks import claims, progress, runner, scheduler
+from tasks import claims, listings, old_formats, progress, runner, scheduler
 from tasks.base import takes
 from tasks.cleaning import Phase0Clean
 from tasks.exact import Exact5Summary
@@ -52,6 +54,11 @@ class Report(GraphTask):
     # When the run began, in seconds since 1970. A new value has the results written again.
     started = luigi.FloatParameter(default=0.0, positional=False)
 
+    # For some tables' directories, the version to read in place of the current one.
+    table_versions = luigi.DictParameter(
+        default={}, positional=False, significant=False, visibility=ParameterVisibility.HIDDEN
+    )
+
     # Gets the results while their tables are still in the draft, where no other run can reach them.
     on_drafted: Callable[[Profile, RunRecord, Path], None] | None = None
 
@@ -71,6 +78,14 @@ class Report(GraphTask):
         for name in table_tasks(settings):
             table_directories.check_free(absolute(settings.out), name)
         return {**super().completed(values, settings), "out": absolute(settings.out)}
+
+    @functools.cached_property
+    def identity(self) -> InputIdentity:
+        """The input as it is when the run starts. The results are those of this input."""
+        options = self.settings.read_options
+        identity = InputIdentity(self.inputs, options, table_versions=self.table_versions)
+        _ = identity.stamps  # are taken now, since the files may change once phase 0 has read them
+        return identity
 
     @property
     def reads_blocks(self) -> bool:
@@ -112,6 +127,8 @@ class Report(GraphTask):
 
         To require them all would bury the dashboard's graph under edges.
         """
+        with contextlib.suppress(InputError, FileNotFoundError):  # phase 0 will tell the user
+            listings.share(self.identity, self.fingerprint)
         last = self._last_phases
         unfinished = [task for task in _leading_to(last) if not task.complete()]
         reached = {needed for task in unfinished for needed in task.deps()}
@@ -128,9 +145,12 @@ class Report(GraphTask):
         self.claim_out()
         with contextlib.suppress(InputError, FileNotFoundError):
             run = RunRecord.load(self.out)
-            if run.key == self._settings_key and run.input and run.input.key == self.identity.key:
+            if self.has_settings_of(run) and run.input and run.input.key == self.identity.key:
                 return bool(self.output().exists())
         return False
+
+    def has_settings_of(self, run: RunRecord) -> bool:
+        return run.key == self._settings_key
 
     def result(self) -> Profile:
         """From the work directory, once the phases are complete."""
@@ -178,7 +198,7 @@ class Report(GraphTask):
             self.workspace.in_use(self.inputs) as staging,
             progress.reporting(self, title) as shown,
         ):
-            source = self.check_input_unchanged()
+            source = self._identity_of_phases()
             outputs = [Output.open(task.path) for task in self.phases]
             profile, reading = self.result(), self._reading()
             run = self._record(outputs, profile, reading, source)
@@ -203,6 +223,15 @@ class Report(GraphTask):
             directory.write(self.out, profile, run, add_others, self.tables(), copy)
         if progress.is_watched.get():
             scheduler.Notices().send(lambda: scheduler.close_superseded(self))
+
+    def _identity_of_phases(self) -> InputIdentity:
+        """The input that phase 0 has read, whatever has become of it since.
+
+        A report that was given its fingerprint may have listed another, which is an error.
+        """
+        if old_formats.has_fingerprint(self.identity, self.fingerprint):
+            return self.identity
+        return self.check_input_unchanged()
 
     def _reading(self) -> Reading:
         return self.phase_task(Phase0Clean).reading()

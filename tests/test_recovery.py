@@ -11,7 +11,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from pipeline.phases.p0_clean import Clean
-from pipeline.phases.p3b_closure import Closure
 from pipeline.storage import local
 from tests.graphs import assert_same_figures, command, save, skewed, with_weights
 from tests.test_tables import rows_of
@@ -117,15 +116,14 @@ def test_an_edit_that_keeps_size_and_time_is_noticed(tmp_path, analyze, monkeypa
     assert analyze(graph).triangles.value == 0
 
 
-@pytest.mark.parametrize("phase", [Clean, Closure])
-def test_an_input_that_changes_during_the_run_is_an_error(graph, analyze, monkeypatch, phase):
-    conclude = phase.conclude
+def test_an_input_that_changes_during_phase_0_is_an_error(graph, analyze, monkeypatch):
+    conclude = Clean.conclude
 
     def edit(*arguments):
         save(graph, [(1, 2)])
         return conclude(*arguments)
 
-    monkeypatch.setattr(phase, "conclude", edit)
+    monkeypatch.setattr(Clean, "conclude", edit)
     with pytest.raises(InputError, match=r"g\.txt: changed during the run"):
         analyze(graph)
 

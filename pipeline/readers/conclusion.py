@@ -87,7 +87,7 @@ def _first_skipped(files: Sequence[FilePlan], counters: Counter[str]) -> str:
     places = [key.rpartition(" ") for key in _suffixes(counters, counted.FIRST_SKIPPED)]
     for file in files:
         if offsets := [int(place) for path, _, place in places if path == file.source.path]:
-            first, name = min(offsets), file.source.path.rpartition("/")[2]
+            first, name = min(offsets), (file.source.origin or file.source.path).rpartition("/")[2]
             if file.unit != "byte":
                 place = f"{file.unit} {first + 1}"
             elif first < _COUNTED_BYTES:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pipeline.errors import InputError
 from pipeline.readers import sides, zero_weights
 from pipeline.readers.discovery.files import properties_of
+from pipeline.readers.discovery.snapshots import TableFile, scan_of
 from pipeline.readers.formats.recognition import look_at, plan_file
 from pipeline.readers.guessing import leaving_out
 from pipeline.readers.guessing.choosing import choose
@@ -20,6 +21,8 @@ from pipeline.storage import Entry
 
 
 def plan_files(files: Sequence[Entry], options: ReadOptions, split_bytes: int) -> Plan:
+    if file := next(filter(scan_of, files), None):
+        raise InputError(f"{file.path}: only a scan of its table gives its rows. Name the table.")
     prefetcher = Prefetcher(files, look_at)
     with prefetcher.serving():
         return _plan_in_order(files, options, split_bytes, prefetcher)
@@ -45,8 +48,9 @@ def _plan_in_order(
     drafts, left_out = leaving_out.sorted_out(list(entries), next_draft)
     for draft in drafts:
         left_out += _left_out_of_archive(draft, entries[draft.source.path], draft_of)
-    plans = {draft.source: draft for draft in drafts if isinstance(draft, FilePlan)}
     warnings = leaving_out.warnings(left_out, [draft.source.path for draft in drafts])
+    drafts = [_without_false_partitions(draft, entries[draft.source.path]) for draft in drafts]
+    plans = {draft.source: draft for draft in drafts if isinstance(draft, FilePlan)}
     for tables in _by_shape([draft for draft in drafts if isinstance(draft, Table)]):
         choice, doubts = choose(tables, options)
         sets = sides.declared_sets(choice)
@@ -69,6 +73,18 @@ def _plan_in_order(
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
+
+
+def _without_false_partitions(draft: Draft, entry: Entry) -> Draft:
+    """Iceberg's directories, such as `src_bucket=3`, are no columns to choose from.
+
+    The choice of columns finds partitions in a table's path, and never opens that path.
+    """
+    if isinstance(draft, Table) and isinstance(entry, TableFile) and entry.has_all_columns:
+        path = entry.path.replace("=", "%3D")
+        source = dataclasses.replace(draft.source, path=path, origin=draft.source.name)
+        return dataclasses.replace(draft, source=source)
+    return draft
 
 
 def _left_out_of_archive(

@@ -1,6 +1,6 @@
 """What results keep of their input, to tell later whether it is the same, cleaned up or new."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pipeline.storage.workspace import digest
 
@@ -16,6 +16,8 @@ class InputRecord:
     total_sizes: dict[str, int]  # for each URL scheme; they decide how files are stamped
     seen: float  # in seconds since 1970; no file had a later time
     hashes: str  # in Base64, six bytes for each file and for each commit of a table
+    # For each table's directory: Delta's number, or the name of Iceberg's metadata file.
+    table_versions: dict[str, str] = field(default_factory=dict)
 
     @property
     def key(self) -> str:

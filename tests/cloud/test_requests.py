@@ -49,7 +49,7 @@ def test_100_parquet_files_take_at_most_400_requests(stores, s3, analyze, monkey
         result = analyze(s3)
     assert result == analyze(as_table(skewed()))
     assert 100 <= len(server.requests) <= 400
-    assert sum("delimiter=" in path for _, path, _ in server.requests) <= 3
+    assert sum("delimiter=" in path for _, path, _ in server.requests) == 2
 
 
 @pytest.mark.parametrize("asked_for", ["/part-", "prefix="])

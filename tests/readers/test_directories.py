@@ -83,12 +83,8 @@ def test_delta_tables_that_are_more_than_plain_files(tmp_path):
     features = dict.fromkeys(("readerFeatures", "writerFeatures"), ("deletionVectors",))
     protocol = {"protocol": {"minReaderVersion": 3, "minWriterVersion": 7, **features}}
     assert len(read(with_action(tmp_path / "g", [protocol])).records) == 4  # none is in use
-    vector = {"storageType": "u", "pathOrInlineDv": "0" * 20, "offset": 1, "sizeInBytes": 34}
-    deletion = [
-        {"remove": {"path": actions["add"]["path"], "dataChange": True}},
-        {"add": actions["add"] | {"deletionVector": vector | {"cardinality": 1}}},
-    ]
-    assert "deletion vectors" in refusal(with_action(tmp_path / "g", [protocol, *deletion]))
+    elsewhere = {"add": actions["add"] | {"path": "file:///elsewhere/part-0.parquet"}}
+    assert "files outside its directory" in refusal(with_action(tmp_path / "g", [elsewhere]))
     assert "cannot be read" in refusal(with_action(tmp_path / "g", ["nonsense"]))
 
 

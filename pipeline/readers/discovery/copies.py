@@ -9,6 +9,7 @@ from typing import Any
 import xxhash
 
 from pipeline.errors import InputError
+from pipeline.readers.discovery.snapshots import Scan, TableFile, scan_of
 from pipeline.readers.streams.source import open_file
 from pipeline.storage import Entry, store_for
 from pipeline.storage.workspace import Workspace, digest
@@ -21,10 +22,13 @@ _COLON = "%3A"  # HDFS allows none in a name
 def brought(
     files: Sequence[Entry], reaches: Callable[[str], bool], staging: str
 ) -> Iterator[list[Entry]]:
-    """The files, with those out of an engine's reach copied. Errors name the originals."""
+    """The files, with copies for those that need a scan or lie out of an engine's reach.
+
+    Errors name the originals.
+    """
     root, originals = f"{staging}/upload", {}
     copies = []
-    for file in files:
+    for file in _scanned(files, f"{staging}/scans"):
         if not reaches(file.path):
             path = f"{root}/{file.path.lstrip('/').replace('://', '/').replace(':', _COLON)}"
             with open_file(file.path) as source, store_for(path).create(path) as target:
@@ -38,6 +42,19 @@ def brought(
         for copy in sorted(originals, key=len, reverse=True):
             message = message.replace(copy, originals[copy])
         raise InputError(message) from None
+
+
+def _scanned(files: Sequence[Entry], directory: str) -> list[Entry]:
+    """The files, with those that need a scan replaced by copies of their current rows."""
+    by_scan: dict[Scan, list[TableFile]] = {}
+    for file in files:
+        if isinstance(file, TableFile) and file.scan:
+            by_scan.setdefault(file.scan, []).append(file)
+    copies: dict[str, TableFile] = {}
+    for number, (scan, own_files) in enumerate(by_scan.items()):
+        copies |= scan.copy_rows(own_files, f"{directory}/{number}")
+    kept = [file for file in files if file.path in copies or not scan_of(file)]
+    return [copies.get(file.path, file) for file in kept]
 
 
 def spooled(name: str, work: str, write: Callable[[Any], None]) -> str:

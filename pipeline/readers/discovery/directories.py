@@ -45,12 +45,19 @@ class Directories:
             entries = [entry for entry in entries if not is_hidden(entry.name, is_directory=True)]
 
     def _fetched(self, directory: str) -> list[Entry]:
+        """Like `children`, but a directory that has gone or is closed counts as empty."""
         if self.is_listed(directory):
-            return self._children[directory]
+            return self.children(directory)
         if directory not in self._prefetched:
-            with contextlib.suppress(FileNotFoundError, PermissionError):  # `children` will tell
+            with contextlib.suppress(FileNotFoundError, PermissionError):
                 self._prefetched[directory] = store_for(directory).children(directory)
         return self._prefetched.get(directory, [])
+
+    def forget(self) -> None:
+        """Every directory will be listed anew."""
+        self._children.clear()
+        self._by_name.clear()
+        self._prefetched.clear()
 
     def is_listed(self, directory: str) -> bool:
         return directory.rstrip("/") in self._children
@@ -64,7 +71,7 @@ class Directories:
     def signs_of_writing(self, directories: Iterable[str]) -> Iterator[str]:
         """What Hadoop and Spark keep in a directory until its files are complete."""
         for directory in sorted(directories):
-            for child in self.children(directory):
+            for child in self._fetched(directory):
                 if (
                     child.name == "_temporary"
                     or child.name.startswith(".spark-staging")

@@ -1,12 +1,13 @@
 """Turns what the user typed into a list of files. This runs on every rerun, so it opens no data."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from pipeline.errors import InputError, MissingInput
-from pipeline.readers.discovery import databricks, lakes
+from pipeline.readers.discovery import databricks, delta, iceberg, lakes, streaming
 from pipeline.readers.discovery.directories import Directories, doubtful_among
 from pipeline.readers.discovery.search import Search
+from pipeline.readers.discovery.snapshots import IncompleteTable, Snapshot, TableMarker
 from pipeline.storage import Entry, store_for
 from pipeline.storage.files import parent_of
 
@@ -14,32 +15,39 @@ from pipeline.storage.files import parent_of
 _BV_SUFFIXES = (".properties", ".offsets", ".obl", ".ef", ".md5sums", ".stats")
 
 
-class IncompleteTable(MissingInput):
-    """A table's log lists a file that is not there."""
-
-
 class Listing:
     """The files that paths, directories and globs stand for, each once, with their companions.
 
     An input that holds nothing raises MissingInput, or with `allow_missing` is noted in `missing`.
+    A table is read at its version in `table_versions`, if that has its directory.
     """
 
-    def __init__(self, inputs: Sequence[str], allow_missing: bool = False) -> None:
+    def __init__(
+        self,
+        inputs: Sequence[str],
+        allow_missing: bool = False,
+        table_versions: Mapping[str, str] | None = None,
+    ) -> None:
         if not inputs:
             raise InputError("No input was given. Name a file, a directory or a glob.")
         self.inputs = tuple(inputs)
         self.missing: list[str] = []
         self.directories = Directories()
-        self.snapshots: set[lakes.Snapshot] = set()  # of the Delta tables that the files lie in
+        self.snapshots: set[Snapshot] = set()  # of the tables that the files belong to
         self.commits: dict[str, databricks.Commits] = {}  # by directory
-        self._tables = lakes.Tables(self.directories)
+        self._versions = dict(table_versions or {})
+        self._tables = lakes.Tables(self.directories, self._versions)
+        self._sinks = streaming.Sinks(self.directories)
+        self._iceberg_metadata: dict[str, Entry] = {}  # by the table's directory
+        self._guessed_metadata: list[Entry] = []  # of the tables that were named by directory
         self._searches: list[Search] = []
         self._deleted: list[Entry] = []  # from a Delta table
         self._uncommitted: list[Entry] = []  # or replaced, in a directory of Databricks
+        self._unlogged: list[Entry] = []  # in a directory of Spark's streaming
         found: dict[str, Entry] = {}
         for given in inputs:
             try:
-                for entry in self._files_of(Search(given, self.directories)):
+                for entry in self._files_of_input(given):
                     for file in _with_companion(entry):
                         found.setdefault(file.path, file)
             except PermissionError as error:
@@ -51,6 +59,7 @@ class Listing:
                     raise
                 self.missing.append(given)
         self.files = list(found.values())
+        self.table_versions = dict(self._versions)
 
     @property
     def data_files(self) -> list[Entry]:
@@ -59,7 +68,7 @@ class Listing:
     @property
     def outdated(self) -> list[Entry]:
         """The files that were found, but are left out because their table does not hold them."""
-        return list(dict.fromkeys([*self._deleted, *self._uncommitted]))
+        return list(dict.fromkeys([*self._deleted, *self._uncommitted, *self._unlogged]))
 
     def warnings(self) -> Iterator[str]:
         """Sentences, each to follow the word "Warning:"."""
@@ -70,6 +79,22 @@ class Listing:
             yield (
                 f"left out {_some(uncommitted)}, which Databricks has not committed or has "
                 "replaced. If a job is still writing, run again once it has finished."
+            )
+        if unlogged := self._not_read(self._unlogged):
+            yield (
+                f"left out {_some(unlogged)}, which Spark's streaming has not committed in "
+                "_spark_metadata. To have such a file read, name it as a further input."
+            )
+        for log in self._sinks.unreadable:
+            yield (
+                f"{log}: this log of Spark's streaming is incomplete or unreadable, so all files "
+                "beside it are read, even those of failed batches. Restore it, or delete it."
+            )
+        for metadata in self._guessed_metadata:
+            yield (
+                f"read the Iceberg table {iceberg.root_of(metadata)} at its highest version, "
+                f"{metadata.name}, which its catalog may not have committed. To be sure, name the "
+                "metadata file that the catalog gives."
             )
         hidden = [entry for search in self._searches for entry in search.hidden]
         if doubtful := self._not_read(doubtful_among(hidden, self.files)):
@@ -83,7 +108,24 @@ class Listing:
                 "may exclude such a file. Name the table's directory to read its current rows."
             )
 
+    def _files_of_input(self, given: str) -> list[Entry]:
+        """The directories are listed before a table's log is read, and a commit may come between.
+
+        Its files were written before it, so a second listing finds them.
+        """
+        known_tables = len(self._versions)
+        search = Search(given, self.directories)
+        try:
+            return self._files_of(search)
+        except IncompleteTable:
+            if len(self._versions) == known_tables:
+                raise
+        self.directories.forget()
+        return self._files_of(Search(given, self.directories))
+
     def _files_of(self, search: Search) -> list[Entry]:
+        if metadata := self._metadata_named_by(search):
+            return self._files_in_iceberg(metadata)
         self._searches.append(search)
         if search.names_a_file:  # which is read, whatever its table says
             return search.files
@@ -93,18 +135,55 @@ class Listing:
             return files
         # A table without rows is the empty graph, for which its log or its marker stands.
         if snapshots:
-            return self.directories.children(f"{snapshots[0].root}/{lakes.DELTA_LOG}")[:1]
+            return self.directories.children(f"{snapshots[0].root}/{delta.LOG}")[:1]
         for match in search.matches:
             if match.is_directory and (marker := self.directories.child(match.path, "_SUCCESS")):
                 return [marker]
         if current:
+            writer = "Spark" if self._sinks.is_uncommitted(current[0]) else "Databricks"
             raise MissingInput(
-                f"{search.given}: Databricks has committed none of its files. Run again once the "
+                f"{search.given}: {writer} has committed none of its files. Run again once the "
                 "job has finished."
             )
         raise MissingInput(f"{search.given}: the directory holds no data files. Check the path.")
 
-    def _current_in_delta(self, search: Search) -> tuple[list[Entry], list[lakes.Snapshot]]:
+    def _metadata_named_by(self, search: Search) -> Entry | None:
+        """The metadata file to read, if the input is an Iceberg table."""
+        match, *others = search.matches
+        if others:
+            for metadata in filter(iceberg.is_metadata, search.matches):
+                if parent_of(metadata.path).endswith("/metadata"):
+                    raise InputError(
+                        f"{search.given}: matches {metadata.path}, the metadata of an Iceberg "
+                        "table, and more. Name one version of each table as an input of its own."
+                    )
+            return None
+        if not match.is_directory:
+            return match if iceberg.is_metadata(match) else None
+        if not (versions := iceberg.metadata_in(match.path, self.directories)):
+            return None
+        if self.directories.child(match.path, delta.LOG):  # UniForm adds metadata to Delta tables
+            return None
+        pinned = [file for file in versions if file.name == self._versions.get(match.path)]
+        metadata = pinned[0] if pinned else iceberg.highest_of(versions)
+        if metadata not in self._guessed_metadata:
+            self._guessed_metadata.append(metadata)
+        return metadata
+
+    def _files_in_iceberg(self, metadata: Entry) -> list[Entry]:
+        root = iceberg.root_of(metadata)
+        other = self._iceberg_metadata.setdefault(root, metadata)
+        if other.path != metadata.path:
+            raise InputError(
+                f"{root}: {other.name} and {metadata.name} are two versions of this Iceberg table. "
+                "Name only one."
+            )
+        self._versions[root] = metadata.name
+        snapshot = iceberg.snapshot_of(metadata)
+        self.snapshots.add(snapshot)
+        return iceberg.files_of(snapshot, self.directories) or [TableMarker(**vars(metadata))]
+
+    def _current_in_delta(self, search: Search) -> tuple[list[Entry], list[Snapshot]]:
         """The files that no Delta table has deleted, and the tables that were met."""
         parents = {parent_of(file.path) for file in search.files}
         ask_above = {parent_of(file.path) for file in search.files if _may_be_in_a_table(file)}
@@ -119,17 +198,26 @@ class Listing:
             directory: _real_path(directory) for directory in ask_above if not around[directory]
         }
         behind_link = {d: self._tables.around(real[d], True) for d in real if real[d] != d}
-        current = []
+        current, paths_in_tables = [], set()
         for file in search.files:
             directory = parent_of(file.path)
             snapshot = around[directory] or behind_link.get(directory)
             path = f"{real[directory]}/{file.name}" if directory in behind_link else file.path
-            if snapshot and path not in snapshot.paths:
-                self._deleted.append(file)
-            else:
+            if not snapshot:
                 current.append(file)
+            elif path in snapshot.paths:
+                current.append(snapshot.marked(file, path))
+                paths_in_tables.add(path)
+            else:
+                self._deleted.append(file)
         snapshots = sorted({found for found in around.values() if found}, key=lambda s: s.root)
         _check_whole(snapshots, search)
+        for snapshot in {*snapshots, *filter(None, behind_link.values())}:
+            if snapshot.is_indivisible and not snapshot.paths <= paths_in_tables:
+                raise InputError(
+                    f"{search.given}: is a part of the Delta table {snapshot.root}, whose columns "
+                    "or partitions only its log tells. Name the whole table."
+                )
         if not current:
             for snapshot in snapshots:
                 _check_is_part_of(snapshot, search)
@@ -139,7 +227,13 @@ class Listing:
     def _committed(self, files: list[Entry]) -> list[Entry]:
         self._read_commits(files)
         self._uncommitted += [file for file in files if not self._is_committed(file)]
-        return [file for file in files if self._is_committed(file)]
+        self._unlogged += filter(self._is_unlogged, files)
+        return [file for file in files if self._is_committed(file) and not self._is_unlogged(file)]
+
+    def _is_unlogged(self, file: Entry) -> bool:
+        """A streaming sink that has been converted to a Delta table keeps its old log."""
+        is_in_table = any(file.path in snapshot.paths for snapshot in self.snapshots)
+        return not is_in_table and self._sinks.is_uncommitted(file)
 
     def _read_commits(self, files: list[Entry]) -> None:
         parents = {parent_of(file.path) for file in files} - self.commits.keys()
@@ -161,17 +255,19 @@ class Listing:
         named = [file for file in named if store_for(file.path).can_list]
         try:
             self._read_commits([file for file in named if databricks.is_named_for_a_job(file)])
-            return [f for f in named if not self._is_committed(f) or self._is_deleted(f)]
+            return [f for f in named if not self._is_committed(f) or self._is_overruled(f)]
         except OSError:  # the user has not asked for the directories above the files
             return []
         except InputError:  # they lie in a table whose log cannot be read
             return [file for file in named if _may_be_in_a_table(file)]
 
-    def _is_deleted(self, file: Entry) -> bool:
-        if not _may_be_in_a_table(file):
-            return False
-        snapshot = self._tables.around(parent_of(file.path), ask_above=True)
-        return snapshot is not None and file.path not in snapshot.paths
+    def _is_overruled(self, file: Entry) -> bool:
+        """Whether a log excludes the file, or may exclude some of its rows."""
+        if _may_be_in_a_table(file) and (
+            snapshot := self._tables.around(parent_of(file.path), ask_above=True)
+        ):
+            return file.path not in snapshot.paths or file.path in snapshot.scan_stamps
+        return self._sinks.is_uncommitted(file)
 
 
 def find_files(inputs: Sequence[str]) -> list[Entry]:
@@ -180,7 +276,8 @@ def find_files(inputs: Sequence[str]) -> list[Entry]:
 
 def is_marker(file: Entry) -> bool:
     """Whether it only stands for a table that has no rows."""
-    return file.path.endswith("/_SUCCESS") or f"/{lakes.DELTA_LOG}/" in file.path
+    is_of_a_log = f"/{delta.LOG}/" in file.path or isinstance(file, TableMarker)
+    return is_of_a_log or file.path.endswith("/_SUCCESS")
 
 
 def properties_of(path: str) -> str:
@@ -196,7 +293,7 @@ def _may_be_in_a_table(file: Entry) -> bool:
     return file.name.endswith(lakes.TABLE_SUFFIXES)
 
 
-def _check_whole(snapshots: Sequence[lakes.Snapshot], search: Search) -> None:
+def _check_whole(snapshots: Sequence[Snapshot], search: Search) -> None:
     """Every file of a table that belongs in a searched directory must have been found."""
     walked, found = set(search.walked), {file.path for file in search.files}
     for snapshot in snapshots:
@@ -208,7 +305,7 @@ def _check_whole(snapshots: Sequence[lakes.Snapshot], search: Search) -> None:
                 raise IncompleteTable(f"{path}: is missing from its Delta table. Restore it.")
 
 
-def _check_is_part_of(snapshot: lakes.Snapshot, search: Search) -> None:
+def _check_is_part_of(snapshot: Snapshot, search: Search) -> None:
     """An emptied table or partition is the empty graph. Any other directory may be a user's own."""
     if snapshot.root in search.walked or not snapshot.paths:
         return

@@ -11,8 +11,8 @@ from collections.abc import Mapping, Sequence
 import xxhash
 
 from pipeline.readers.discovery.files import Listing
-from pipeline.readers.discovery.lakes import partition_directories
 from pipeline.readers.discovery.side_tables import common_directory
+from pipeline.readers.discovery.snapshots import TableFile, partition_directories
 from pipeline.results.input_record import InputRecord, key_of
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry, scheme_of, store_for
@@ -34,11 +34,20 @@ class InputIdentity:
     """
 
     def __init__(
-        self, inputs: Sequence[str], options: ReadOptions, allow_missing: bool = False
+        self,
+        inputs: Sequence[str],
+        options: ReadOptions,
+        allow_missing: bool = False,
+        table_versions: Mapping[str, str] | None = None,
     ) -> None:
         self._listed_at = time.time()
-        self.listing, self.options = Listing(inputs, allow_missing), options
+        self.listing, self.options = Listing(inputs, allow_missing, table_versions), options
         self.files = self.listing.files
+
+    def listed_again(self) -> "InputIdentity":
+        """The input as it is now, with each table at the version that it had at first."""
+        versions = self.listing.table_versions
+        return InputIdentity(self.listing.inputs, self.options, table_versions=versions)
 
     @functools.cached_property
     def fingerprint(self) -> str:
@@ -91,6 +100,7 @@ class InputIdentity:
             total_sizes=self._total_sizes,
             seen=max(self._listed_at, self._last_modified),
             hashes=base64.b64encode(b"".join(sorted(hashes))).decode(),
+            table_versions=self.listing.table_versions,
         )
 
     def renewed(self, record: InputRecord) -> InputRecord | None:
@@ -135,7 +145,8 @@ class InputIdentity:
         for scheme, files in self.files_by_scheme.items():
             total_size = max(total_sizes.get(scheme, 0), self._total_sizes[scheme])
             found = store_for(files[0].path).stamps(files, total_size)
-            stamps.update(zip(files, found, strict=True))
+            for file, stamp in zip(files, found, strict=True):
+                stamps[file] = stamp + (file.table_stamp if isinstance(file, TableFile) else "")
         return stamps
 
     def _hashes_of_commits(self) -> list[bytes]:

@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 
 from pipeline.errors import InputError
 from pipeline.readers.discovery.archives import graph_in, is_sparse_matrix, is_workbook
+from pipeline.readers.discovery.snapshots import TableFile
 from pipeline.readers.streams.compression import ERRORS, compression_of, decompressed
 from pipeline.readers.streams.decoding import Transcoder
 from pipeline.readers.streams.prefetching import open_prefetched
@@ -37,9 +38,12 @@ class Source:
     encoding: str | None = None  # None if the bytes are taken as they are
     left_out: tuple[str, ...] = ()  # other members of the archive
     sheet: str | None = None  # of a workbook; the content is then that sheet as CSV
+    origin: str | None = None  # what messages call the file, if it is a copy
 
     @property
     def name(self) -> str:
+        if self.origin:
+            return self.origin
         if self.sheet is not None:
             return f"{self.path} (sheet {self.sheet})"
         return f"{self.path} ({self.member})" if self.member else self.path
@@ -126,7 +130,8 @@ def source_of(entry: Entry) -> Source:
     """Find out how a file is compressed and how much it holds."""
     with open_file(entry.path) as file, _reporting_access(entry.path):
         compression = compression_of(file.read(10), entry.path)
-        source = Source(entry.path, entry.size, compression)
+        origin = entry.origin if isinstance(entry, TableFile) else None
+        source = Source(entry.path, entry.size, compression, origin=origin)
         if compression == "zip":
             return _in_zip(source, file)
     if not compression:

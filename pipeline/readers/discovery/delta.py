@@ -1,0 +1,224 @@
+"""Delta Lake tables, through deltalake.
+
+A file with a deletion vector is copied without its deleted rows. A table with column mapping, or
+one whose partitions' values are only in its log, is copied whole by deltalake's own scan.
+"""
+
+import contextlib
+import json
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+from urllib.parse import unquote
+
+import pyarrow as pa
+
+from pipeline.errors import InputError
+from pipeline.interpreters import called_afresh
+from pipeline.readers.discovery.snapshots import (
+    REWRITE,
+    Snapshot,
+    TableFile,
+    cause_of,
+    partition_directories,
+    path_of_copy,
+    write_rows,
+)
+from pipeline.storage import store_for
+from pipeline.storage.base import side_by_side
+from pipeline.storage.files import read_bytes, write_bytes
+
+Value = TypeVar("Value")
+
+LOG = "_delta_log"
+_KNOWN_FEATURES = {
+    *("deletionVectors", "columnMapping"),
+    *("timestampNtz", "v2Checkpoint", "vacuumProtocolCheck", "typeWidening", "variantType"),
+}
+_ESCAPE = re.compile(r"%[0-9A-Fa-f]{2}")
+# Older versions of pyarrow cannot write these to Parquet.
+_WITHOUT_VIEW = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
+
+# deltalake cannot be used in a child of a process that has used it, such as a worker of Luigi's.
+_is_inherited: list[bool] = []
+os.register_at_fork(after_in_child=lambda: _is_inherited.append("deltalake" in sys.modules))
+
+
+def snapshot_of(root: str, version: int | None) -> Snapshot:
+    """That of the given version, or else the current one."""
+    return _where_deltalake_runs(_read_log, root, version)
+
+
+@dataclass(frozen=True)
+class _DeltaScan:
+    root: str
+    version: int
+    is_whole: bool
+
+    def copy_rows(self, files: Sequence[TableFile], directory: str) -> dict[str, TableFile]:
+        copy = self._copy_table if self.is_whole else self._copy_without_deleted_rows
+        return _where_deltalake_runs(copy, files, directory)
+
+    def _copy_table(self, files: Sequence[TableFile], directory: str) -> dict[str, TableFile]:
+        import deltalake
+
+        with _opened(self.root, self.version, "its rows") as table:
+            query = deltalake.QueryBuilder().register("edges", table)
+            rows = pa.RecordBatchReader.from_stream(query.execute("SELECT * FROM edges"))
+            # Partitions are numbered after the other columns, as they are for plain files.
+            partitions = table.metadata().partition_columns
+            names = [name for name in rows.schema.names if name not in partitions] + partitions
+            kinds = [rows.schema.field(name).type for name in names]
+            schema = pa.schema(zip(names, [_WITHOUT_VIEW.get(k, k) for k in kinds], strict=True))
+            batches = (batch.select(names) for batch in rows)
+            path = path_of_copy(directory, f"{self.root}/rows.parquet")
+            return {files[0].path: write_rows(batches, schema, path, self.root)}
+
+    def _copy_without_deleted_rows(
+        self, files: Sequence[TableFile], directory: str
+    ) -> dict[str, TableFile]:
+        remaining = {file.path_in_table: file for file in files}
+        copies: dict[str, TableFile] = {}
+        with _opened(self.root, self.version, "its deletion vectors") as table:
+            for vectors in pa.RecordBatchReader.from_stream(table.deletion_vectors()):
+                for url, mask in zip(vectors["filepath"], vectors["selection_vector"], strict=True):
+                    name = unquote(url.as_py().removeprefix(table.table_uri))
+                    if file := remaining.pop(f"{self.root}/{name}", None):
+                        path = path_of_copy(f"{directory}/{len(copies)}", file.path)
+                        copies[file.path] = _copy_masked(file, mask.values, path)
+        if remaining:
+            raise InputError(f"{min(remaining)}: its deletion vector cannot be found. {REWRITE}")
+        return copies
+
+
+def _copy_masked(file: TableFile, is_kept: pa.BooleanArray, path: str) -> TableFile:
+    """The mask may end with the last deleted row."""
+    from pyarrow import parquet
+
+    def kept_rows(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        row = 0
+        for batch in batches:
+            mask = is_kept[row : row + len(batch)]
+            yield batch.slice(0, len(mask)).filter(mask)
+            yield batch.slice(len(mask))
+            row += len(batch)
+
+    with store_for(file.path).open(file.path) as stream:
+        source = parquet.ParquetFile(
+            stream, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
+        )
+        rows = kept_rows(source.iter_batches(use_threads=False))
+        return write_rows(rows, source.schema_arrow, path, f"{file.path} (without deleted rows)")
+
+
+def _where_deltalake_runs(function: Callable[..., Value], *arguments: Any) -> Value:
+    return called_afresh(function, *arguments) if any(_is_inherited) else function(*arguments)
+
+
+def _read_log(root: str, version: int | None) -> Snapshot:
+    with _opened(root, version, "its Delta log") as table:
+        features = set(table.protocol().reader_features or ())
+        metadata, number = table.metadata(), table.version()
+        added = pa.table(table.get_add_actions())
+    names = [unquote(path) for path in added["path"].to_pylist()]
+    if unknown := features - _KNOWN_FEATURES:
+        raise _unreadable(root, f"the feature {min(unknown)}")
+    if any(re.match(r"/|\.\./|\w+:/", name) for name in names):
+        raise _unreadable(root, "files outside its directory")
+    paths = [f"{root}/{name}" for name in names]
+    is_mapped = metadata.configuration.get("delta.columnMapping.mode", "none") != "none"
+    is_whole = is_mapped or not _lie_in_partitions(names, metadata.partition_columns)
+    if is_whole:
+        stamps = dict.fromkeys(paths, f"{metadata.id} {number}")
+    elif "deletionVectors" in features and paths:
+        vectors = zip(paths, _deletion_vectors_in(added, root), strict=True)
+        stamps = {path: json.dumps(vector, sort_keys=True) for path, vector in vectors if vector}
+    else:
+        stamps = {}
+    if stamps and _needs_copy_of_log(root):
+        raise InputError(
+            f"{root}: deltalake cannot read the rows of a table with % in its URL. Copy the table "
+            "to a path without it."
+        )
+    scan = _DeltaScan(root, number, is_whole)
+    return Snapshot(root, number, frozenset(paths), scan, stamps, is_indivisible=is_whole)
+
+
+def _deletion_vectors_in(added: pa.Table, root: str) -> list[dict[str, Any] | None]:
+    """For each file, where its vector is stored and how many rows it deletes."""
+    if "deletion_vector" not in added.column_names:
+        raise InputError(
+            f"{root}: may have deletion vectors, for which this deltalake is too old. Run: "
+            "pip install --upgrade 'wedgeflow[delta]'"
+        )
+    return list(added["deletion_vector"].to_pylist())
+
+
+def _lie_in_partitions(names: Sequence[str], partition_columns: Sequence[str]) -> bool:
+    """The plain reading takes a partition's value from a file's path, never from the log."""
+    for name in names:
+        keys = [unquote(part.partition("=")[0]) for part in partition_directories(name)]
+        if keys != list(partition_columns):
+            return False
+    return True
+
+
+def _unreadable(root: str, problem: str) -> InputError:
+    return InputError(f"{root}: is a Delta table with {problem}, which cannot be read. {REWRITE}")
+
+
+@contextlib.contextmanager
+def _opened(root: str, version: int | None, wanted: str) -> Iterator[Any]:
+    """The library's errors within the block become a message that `wanted` cannot be read."""
+    try:
+        import deltalake
+    except ImportError:
+        raise InputError(
+            f"{root}: is a Delta table, which needs deltalake. Run: pip install 'wedgeflow[delta]'"
+        ) from None
+    with _address_of(root) as address:
+        options = store_for(address).client_options(address)
+        try:
+            yield deltalake.DeltaTable(address, version, options)
+        except (deltalake.exceptions.DeltaError, OSError, pa.ArrowException) as error:
+            if getattr(error, "errno", None):  # the trouble of one of our own stores
+                raise
+            raise InputError(
+                f"{root}: {wanted} cannot be read ({cause_of(error)}). {REWRITE}"
+            ) from None
+
+
+@contextlib.contextmanager
+def _address_of(root: str) -> Iterator[str]:
+    """deltalake decodes an escape such as %3A in a table's path, however the path is quoted.
+
+    So it gets such a table through links, or from a server a copy of the log.
+    """
+    if not _ESCAPE.search(root):
+        is_local = store_for(root).os_path(root)
+        yield root if is_local else root.replace("#", "%23").replace("?", "%3F")
+        return
+    with tempfile.TemporaryDirectory(prefix="wedgeflow-") as scratch:
+        if _needs_copy_of_log(root):
+            _copy_tree(f"{root}/{LOG}", f"{scratch}/{LOG}")
+        else:  # A link to the table itself would be resolved.
+            for name in os.listdir(root):
+                os.symlink(f"{root}/{name}", f"{scratch}/{name}")
+        yield scratch
+
+
+def _needs_copy_of_log(root: str) -> bool:
+    return bool(_ESCAPE.search(root)) and not store_for(root).os_path(root)
+
+
+def _copy_tree(source: str, target: str) -> None:
+    children = store_for(source).children(source)
+    files = [child for child in children if not child.is_directory]
+    side_by_side(lambda file: write_bytes(f"{target}/{file.name}", read_bytes(file.path)), files)
+    for child in children:
+        if child.is_directory:
+            _copy_tree(child.path, f"{target}/{child.name}")

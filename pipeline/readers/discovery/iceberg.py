@@ -1,0 +1,73 @@
+"""Finds the metadata file of an Iceberg table. `iceberg_library.py` reads it, through pyiceberg."""
+
+import contextlib
+import re
+
+from pipeline.errors import InputError
+from pipeline.readers.discovery.directories import Directories
+from pipeline.readers.discovery.snapshots import IncompleteTable, Snapshot
+from pipeline.storage import Entry
+from pipeline.storage.files import parent_of
+
+_NUMBER = re.compile(r"v?(\d+)[-.]")
+_FULL_NAME = re.compile(r"(v\d+|\d{5,}-[0-9a-f-]{36})(\.gz)?\.metadata\.json")
+
+
+def is_metadata(file: Entry) -> bool:
+    """Whether it is named as Iceberg names the file for one version of a table."""
+    if not file.name.endswith((".metadata.json", ".metadata.json.gz")) or file.is_directory:
+        return False
+    return parent_of(file.path).endswith("/metadata") or bool(_FULL_NAME.match(file.name))
+
+
+def metadata_in(directory: str, directories: Directories) -> list[Entry]:
+    """The metadata files of all versions; none unless the directory is that of a table."""
+    metadata = directories.child(directory, "metadata")
+    if not (metadata and metadata.is_directory):
+        return []
+    return [file for file in directories.children(metadata.path) if is_metadata(file)]
+
+
+def highest_of(versions: list[Entry]) -> Entry:
+    numbers = {file: int(found[1]) for file in versions if (found := _NUMBER.match(file.name))}
+    highest = max(numbers.values(), default=None)
+    candidates = [file for file in versions if numbers.get(file) == highest]
+    if len(candidates) > 1:
+        raise InputError(
+            f"{root_of(candidates[0])}: either {candidates[0].name} or {candidates[1].name} may be "
+            "the current version of this Iceberg table. Name the metadata file that its catalog "
+            "gives."
+        )
+    return candidates[0]
+
+
+def root_of(metadata: Entry) -> str:
+    return parent_of(metadata.path).removesuffix("/metadata")
+
+
+def snapshot_of(metadata: Entry) -> Snapshot:
+    try:
+        from pipeline.readers.discovery import iceberg_library
+    except ImportError:
+        raise InputError(
+            f"{root_of(metadata)}: is an Apache Iceberg table, which needs pyiceberg. Run: "
+            "pip install 'wedgeflow[iceberg]'"
+        ) from None
+    return iceberg_library.read_snapshot(root_of(metadata), metadata.path)
+
+
+def files_of(snapshot: Snapshot, directories: Directories) -> list[Entry]:
+    """Its data files, which may lie anywhere. One listing for each directory gives their stamps."""
+    parents = sorted({parent_of(path) for path in snapshot.paths})
+    directories.prefetch([Entry(parent, True, 0, 0.0) for parent in parents], levels=1)
+    files = []
+    for path in sorted(snapshot.paths):
+        parent, name = parent_of(path), path.rpartition("/")[2]
+        with contextlib.suppress(FileNotFoundError):
+            directories.children(parent)
+        if not (file := directories.child(parent, name)):
+            raise IncompleteTable(
+                f"{path}: is missing from its Iceberg table {snapshot.root}. Restore it."
+            )
+        files.append(snapshot.marked(file, path))
+    return files

@@ -1,0 +1,123 @@
+"""Delta and Iceberg tables on disk, and the directories of Spark's streaming."""
+
+import gzip
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pyarrow as pa
+import pytest
+
+from pipeline.errors import InputError
+from pipeline.readers import discovery
+from pipeline.readers.discovery import delta
+from pipeline.readers.discovery.files import Listing
+from tests.readers.lake_tables import (
+    ROWS,
+    LakeContract,
+    actions_of,
+    delete_by_vector,
+    pairs_of,
+    records_of,
+    write_delta,
+    write_iceberg,
+)
+from tests.readers.reading import read, refusal
+
+
+class TestOnDisk(LakeContract):
+    @pytest.fixture
+    def place(self, tmp_path):
+        return str(tmp_path / "lake")
+
+
+def warnings_of(given):
+    return " ".join(Listing([str(given)]).warnings())
+
+
+@pytest.mark.parametrize("mapping", ["none", "name"])
+def test_deletion_vectors_under_an_escape_and_when_they_are_lost(tmp_path, mapping):
+    root = str(tmp_path / "t")
+    features = {"delta.enableDeletionVectors": "true", "delta.columnMapping.mode": mapping}
+    write_delta(root, configuration=features)
+    delete_by_vector(root, 1, *actions_of(root, "add"), {0})
+    moved = Path(root).rename(tmp_path / "10%3A00")
+    assert records_of(moved, tmp_path / "s") == pairs_of(ROWS.slice(1))
+    assert "only a scan" in refusal(moved)
+    next(moved.glob("*.bin")).unlink()
+    with pytest.raises(InputError, match=r"10%3A00: its (rows|deletion vectors) cannot be read"):
+        records_of(moved, tmp_path / "s")
+
+
+def test_a_bad_row_of_a_scan_is_reported_under_the_tables_name(tmp_path):
+    rows = pa.table({"src": [1, None], "dst": [2, 3]})
+    write_delta(str(tmp_path / "t"), rows, configuration={"delta.columnMapping.mode": "name"})
+    with pytest.raises(InputError, match=f"^{tmp_path}/t, row 2"):
+        records_of(tmp_path / "t", tmp_path / "s")
+
+
+def test_a_commit_between_the_listing_and_the_log(tmp_path, monkeypatch):
+    write_delta(str(tmp_path), ROWS.slice(9))
+    snapshot_of = delta.snapshot_of
+
+    def after_a_commit(root, version):
+        write_delta(root, ROWS.slice(0, 9), mode="append")
+        return snapshot_of(root, version)
+
+    monkeypatch.setattr(delta, "snapshot_of", after_a_commit)
+    assert sorted(read(tmp_path).records) == pairs_of(ROWS)
+
+
+def test_icebergs_directories_are_no_columns(tmp_path):
+    rows = pa.table({"a": [1, 2, 3], "b": [2, 3, 1], "src": ["x", "x", "y"]})
+    table = write_iceberg(str(tmp_path / "t"), tmp_path, rows, partition="src")
+    reading = read(table.metadata_location.removeprefix("file://"))
+    assert sorted(reading.records) == [(1, 2), (2, 3), (3, 1)]
+
+
+def test_the_ways_to_name_an_iceberg_table(tmp_path, monkeypatch):
+    root = tmp_path / "lake/t"
+    write_iceberg(str(root), tmp_path)
+    empty, filled = sorted(root.glob("metadata/*.metadata.json"))
+    assert read(empty).records == []
+    for part in (root / "data", root / "metadata/*.json", root.parent):
+        with pytest.raises(InputError, match="as an input of its own"):
+            read(part)
+    with pytest.raises(InputError, match="two versions"):
+        read(empty, filled)
+
+    shutil.copy(empty, root / "metadata/v9.metadata.json")
+    (root / "metadata/v10.gz.metadata.json").write_bytes(gzip.compress(filled.read_bytes()))
+    assert sorted(read(root).records) == pairs_of(ROWS)
+    shutil.copy(empty, root / "metadata/00010-lost.metadata.json")
+    assert "may be the current version" in refusal(root)
+
+    for lost in ("data/*.parquet", "metadata/snap-*"):
+        next(root.glob(lost)).unlink()
+        with pytest.raises(InputError, match="missing"):
+            read(filled)
+    monkeypatch.setitem(sys.modules, f"{discovery.__name__}.iceberg_library", None)
+    monkeypatch.delattr(discovery, "iceberg_library")
+    with pytest.raises(InputError, match=r"wedgeflow\[iceberg\]"):
+        read(filled)
+
+
+@pytest.mark.parametrize("given", ["g", "g/day=1", "g/*/part-*"])
+def test_only_what_sparks_streaming_has_committed_is_read(write, tmp_path, given):
+    def log(name, *numbers):
+        paths = (f"s3a://elsewhere/g/day=1/part-{number}.csv" for number in numbers)
+        lines = [json.dumps({"path": path, "action": "add"}) for path in paths]
+        return write("\n".join(["v1", *lines]), f"g/_spark_metadata/{name}")
+
+    for number in (1, 2, 3):
+        write(f"{number},9\n", f"g/day=1/part-{number}.csv")
+    log("8", 2), log("9.compact", 1, 2), log("10", 3), log(".11.tmp", 4)
+    assert len(read(tmp_path / given).records) == 3 and not warnings_of(tmp_path / given)
+    failed = write("4,9\n", "g/day=1/part-4.csv")
+    assert read(tmp_path / given).records == [(1, 9), (2, 9), (3, 9)]
+    assert f"left out {failed}, which Spark's streaming" in warnings_of(tmp_path / given)
+    assert "as named" in warnings_of(failed)
+    log("12", 4)
+    assert len(read(tmp_path / given).records) == 4
+    assert "is incomplete or unreadable" in warnings_of(tmp_path / given)
