@@ -1,10 +1,13 @@
 """Two NameNodes. The client's configuration has spaces, variables, an include and umask 077."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
 from deploy.cluster.production import CLIENTS_OWN
+from pipeline.storage.hdfs import calls
 from pipeline.storage.hdfs.calls import call
 from tests.cluster.runs import JOBS, frozen, local_summary
 
@@ -51,9 +54,39 @@ def test_the_first_namenode_is_frozen(cluster, active, run, graph, local_graph):
         assert run(graph).summary() == local_summary(local_graph)
 
 
-def test_the_namenode_of_an_open_connection_freezes(cluster, active, root):
+@pytest.mark.parametrize("first", ["namenode", "namenode2"])
+def test_the_namenode_of_an_open_connection_freezes(cluster, active, root, monkeypatch, first):
+    """If the other NameNode was active at first, the client has failed over by itself."""
+    monkeypatch.setattr(calls, "_services", {})
+    active(first)
+    assert call(root, lambda hdfs, name: hdfs.get_file_info(name)).isdir
     active("namenode")
     assert call(root, lambda hdfs, name: hdfs.get_file_info(name)).isdir
     active("namenode2")
     with frozen(cluster, "namenode"):
         assert call(root, lambda hdfs, name: hdfs.get_file_info(name)).isdir
+
+
+# The object is deleted while the interpreter shuts down, when no other thread may run Python.
+ENDS_AS_IT_WAKES = """
+import os, signal, sys, threading, time
+from pipeline.storage import store_for
+
+class WakesAtExit:
+    def __del__(self, kill=os.kill, pid=int(sys.argv[2]), wake=signal.SIGCONT, sleep=time.sleep):
+        kill(pid, wake)
+        sleep(1)
+
+assert store_for(sys.argv[1]).stat(sys.argv[1]).is_directory
+assert threading.active_count() > 1, "no call is waiting for the frozen NameNode"
+at_exit = WakesAtExit()
+"""
+
+
+def test_a_process_that_ends_just_as_a_frozen_namenode_wakes(cluster, active, root):
+    active("namenode2")
+    line = [sys.executable, "-c", ENDS_AS_IT_WAKES, root, str(cluster.daemons.pid("namenode"))]
+    for _ in range(20):
+        with frozen(cluster, "namenode"):
+            ended = subprocess.run(line, capture_output=True, text=True, timeout=60)
+        assert (ended.returncode, ended.stderr) == (0, "")

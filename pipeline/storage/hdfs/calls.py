@@ -14,7 +14,6 @@ import os
 import posixpath
 import queue
 import re
-import threading
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -22,6 +21,7 @@ from typing import Any, TypeVar
 from pipeline.errors import InputError, WedgeflowError
 from pipeline.storage.hdfs import site
 from pipeline.storage.hdfs.namenodes import NameNodes
+from pipeline.storage.hdfs.threads import start_abandonable
 
 Value = TypeVar("Value")
 
@@ -117,7 +117,7 @@ class _Service:
             except BaseException as error:
                 answers.put((None, error))
 
-        threading.Thread(target=answer, daemon=True).start()
+        start_abandonable(answer)
         while (left := deadline - time.monotonic()) > 0:
             with contextlib.suppress(queue.Empty):
                 value, error = answers.get(timeout=min(left, _SLOW_SECONDS))

@@ -14,6 +14,7 @@ from typing import Any
 
 from pipeline.errors import InputError
 from pipeline.storage.hdfs import site
+from pipeline.storage.hdfs.threads import start_abandonable
 
 _DEFAULT_PORT = 8020
 _ELECTION_SECONDS = 3
@@ -52,7 +53,10 @@ class NameNodes:
         return {self._key: ",".join(self._ids), shuffled: "false"} if self._ids else {}
 
     def elect(self) -> None:
-        """Take a new `client` if another NameNode than the first answers as the active one."""
+        """Take a new `client` if the present one does not lead to the active NameNode.
+
+        A client fails over by itself, so it may be waiting for another NameNode than its first.
+        """
         if len(self._ids) < 2:
             return
         answers: queue.SimpleQueue[str | None] = queue.SimpleQueue()
@@ -66,11 +70,24 @@ class NameNodes:
 
         with self._electing, contextlib.suppress(queue.Empty):
             for name in self._ids:
-                threading.Thread(target=ask, args=(name,), daemon=True).start()
+                start_abandonable(ask, name)
             replies = (answers.get(timeout=_ELECTION_SECONDS) for _ in self._ids)
-            if (active := next(filter(None, replies), None)) and active != self._ids[0]:
+            active = next(filter(None, replies), None)
+            if active and (active != self._ids[0] or self._is_silent(self.client)):
                 self._ids = [active, *(name for name in self._ids if name != active)]
                 self.client = self._connect(self._ids)
+
+    @staticmethod
+    def _is_silent(client: Any) -> bool:
+        has_ended = threading.Event()
+
+        def ask() -> None:
+            with contextlib.suppress(OSError, RuntimeError):
+                client.get_file_info("/")
+            has_ended.set()
+
+        start_abandonable(ask)
+        return not has_ended.wait(_ELECTION_SECONDS)
 
     def _connect(self, ids: list[str]) -> Any:
         try:
