@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from benchmarks.measure import WEDGEFLOW, Process, median, process, scratch
+from benchmarks.measure import WEDGEFLOW, Process, analysis, median, process, scratch
 from pipeline.results.history import History
 from pipeline.results.profile import Profile
 
@@ -25,7 +25,10 @@ _START = datetime.date(2020, 1, 1)
 
 
 def windows(days: int = 30, events: int = 1_000_000) -> Iterator[dict[str, Any]]:
-    """The last night under `window = all`. It and the run both write a report."""
+    """The last night under `window = all`, and a run on all the files. Neither writes a report.
+
+    Every night draws the trend, which a run does not. A night with nothing due shows that cost.
+    """
     for ids, suffix in (("integers", "csv"), ("names", "csv"), ("names", "csv.gz")):
         with scratch(days * events * 80 / 1e9) as site:
             files = _write_events(site / "data", days, events, ids, suffix)
@@ -33,17 +36,19 @@ def windows(days: int = 30, events: int = 1_000_000) -> Iterator[dict[str, Any]]
             _nightly(site, days - 1)
             shutil.copytree(site / "history", site / "history-before")
             night = median(partial(_last_night, site, days), runs=3)
-            run = median(partial(_run, site), runs=3)
+            idle = median(partial(_nightly, site, days), runs=3)
+            run = median(partial(analysis, site / "data"), runs=3)
 
             history = History(str(site / "history"))
             record = history.night("g", _date(days))
             assert record
             profile = Profile.load(f"{history.path}/{record.results}")
-            assert profile == Profile.load(site / "out")
+            assert profile == run.result
             yield {
                 "events": f"{days} × {events:,}, {ids}, {suffix}",
                 "edges": profile.edges,
                 "night, seconds": night.seconds,
+                "with nothing due": idle.seconds,
                 "run, seconds": run.seconds,
                 "night / run": night.seconds / run.seconds,
                 "raw MB": sum(file.stat().st_size for file in files) >> 20,
@@ -57,7 +62,7 @@ def backfill(days: int = 1000) -> Iterator[dict[str, Any]]:
     for window in ("", "7"):
         with scratch(1) as site:
             _write_events(site / "data", days, 200, "integers", "csv")
-            _configure(site, input=f"{site}/data/{{date}}.csv", window=window, report="no")
+            _configure(site, input=f"{site}/data/{{date}}.csv", window=window)
             line = [str(WEDGEFLOW), "nightly", "--to", str(_date(days))]
             with subprocess.Popen(line, cwd=site, stderr=subprocess.PIPE, text=True) as night:
                 assert night.stderr
@@ -97,7 +102,7 @@ def _write_events(directory: Path, days: int, events: int, ids: str, suffix: str
 
 def _configure(site: Path, **settings: object) -> None:
     places = {"history": site / "history", "work": site / "work"}
-    settings = {"start": _START, "settle_minutes": 0, **places, **settings}
+    settings = {"start": _START, "settle_minutes": 0, "report": "no", **places, **settings}
     lines = "".join(f"{name} = {value}\n" for name, value in settings.items())
     (site / "luigi.cfg").write_text(f"[wedgeflow.nightly:g]\n{lines}")
 
@@ -111,11 +116,6 @@ def _last_night(site: Path, day: int) -> Process:
     shutil.rmtree(site / "history")
     shutil.copytree(site / "history-before", site / "history")
     return _nightly(site, day)
-
-
-def _run(site: Path) -> Process:
-    with scratch() as work:
-        return process(WEDGEFLOW, "run", site / "data", "--work", work, "--out", site / "out")
 
 
 def _date(day: int) -> datetime.date:

@@ -1,6 +1,7 @@
 """A night's figures in words, and its marks with the degree bins that account for most of each."""
 
 import contextlib
+import functools
 import math
 
 from pipeline.errors import InputError
@@ -46,10 +47,16 @@ def described(change: Change, history: History) -> str:
     )
     if change.figure not in OPTIONAL:  # the bins do not have those figures
         with contextlib.suppress(InputError):  # old results may have been deleted
-            before, after = (Profile.load(f"{history.path}/{night.results}") for night in nights)
+            before, after = (_profile(f"{history.path}/{n.results}", n.recorded) for n in nights)
             if bins := _moved_most(before, after, change.figure):
                 return f"{sentence}; most at degrees {', '.join(bins)}."
     return f"{sentence}."
+
+
+@functools.lru_cache(maxsize=16)
+def _profile(results: str, recorded: str) -> Profile:
+    """A day's marks all need the same results. `recorded` tells them from any that came before."""
+    return Profile.load(results)
 
 
 def _moved_most(before: Profile, after: Profile, figure: str) -> list[str]:

@@ -23,8 +23,8 @@ class Day:
 class Timeline:
     def __init__(self, nights: list[Night], status: Status) -> None:
         self.graph, self.least_change = status.graph, status.least_change
-        self.skipped = {setback.date for setback in status.setbacks if setback.outcome == SKIPPED}
-        self.nights = nights = [night for night in nights if night.date not in self.skipped]
+        skipped = {setback.date for setback in status.setbacks if setback.outcome == SKIPPED}
+        self.nights = nights = [night for night in nights if night.date not in skipped]
         self.changes = find_changes(nights, status.least_change)
         # The figures to show: all that every run has, and the optional ones that any day has.
         self.figures = [f for f in TITLES if f not in OPTIONAL or observations(nights, f)]

@@ -89,7 +89,7 @@ class Nightly(MixinNaiveBulkComplete, _DayTask):
 
     def complete(self) -> bool:
         if not self.graph:
-            return all(task.complete() for task in self.requires())
+            return all(map(_is_surely_complete, self.requires()))
         if self._has_no_window:
             return True
         graph = self.configured
@@ -181,6 +181,14 @@ class NightlyWindow(_DayTask):
         _record(graph, self.date, report.out, window=self.key)
         with contextlib.suppress(OSError):  # they expire later
             free_window(graph, file)
+
+
+def _is_surely_complete(task: Nightly) -> bool:
+    """If one graph cannot be checked, its own task is to fail, and the other graphs are to run."""
+    try:
+        return task.complete()
+    except (OSError, WedgeflowError):
+        return False
 
 
 def _record(

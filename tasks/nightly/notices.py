@@ -78,10 +78,12 @@ def deliver(graphs: Sequence[Graph], summary: str, news: Mapping[str, Sequence[N
         boxes, readable = {}, set()
         for graph in graphs:
             box = _with_news(Outbox(), news.get(graph.name, ()))
-            with _survived(graph):
+            try:
                 box = _with_news(_stored(graph), news.get(graph.name, ()))
                 readable.add(graph.name)
                 box = _with_findings(box, graph)
+            except (OSError, WedgeflowError) as error:
+                box = box.with_notices([_logged(graph, error)])
             boxes[graph.name] = box
             if box.pending and graph.name in readable:
                 with contextlib.suppress(OSError, WedgeflowError):  # the second try will tell
@@ -92,8 +94,10 @@ def deliver(graphs: Sequence[Graph], summary: str, news: Mapping[str, Sequence[N
                 box = boxes[graph.name].after_delivery(taken[graph.name], _channels_of(graph))
                 if box.pending:
                     box = dataclasses.replace(box, attempted=time.time())
-                with _survived(graph):
+                try:
                     outbox.save(graph.history, graph.name, box)
+                except (OSError, WedgeflowError) as error:
+                    _logged(graph, error)
 
 
 def tell_of_bad_configuration(cause: str) -> None:
@@ -182,9 +186,7 @@ def _key(*values: object) -> str:
     return digest(*values)[:16]
 
 
-@contextlib.contextmanager
-def _survived(graph: Graph) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, WedgeflowError) as error:
-        log.warning("%s", line(f"{graph.name}, its notices", *publishing.outcome_of(error)))
+def _logged(graph: Graph, error: Exception) -> str:
+    text = line(f"{graph.name}, its notices", *publishing.outcome_of(error))
+    log.warning("%s", text)
+    return text

@@ -169,9 +169,12 @@ class Windows:
             if not stored or stored.input.key != identity.key:
                 if stored and identity.is_remainder_of(stored.input):
                     return deleted
+                graph = self.graph
+                if not source.is_dated:  # no single day's `ready` or directory speaks for it
+                    graph = dataclasses.replace(graph, ready=None, templates=())
                 # An empty file is a day without events, but must not wipe out one that had some.
                 may_be_empty = not (stored and stored.reading.ids)
-                if sign := sign_of_writing(self.graph, source.day, identity.listing, may_be_empty):
+                if sign := sign_of_writing(graph, source.day, identity.listing, may_be_empty):
                     return Arrival(source, stored, obstacle=sign)
             return Arrival(source, stored, identity.key, identity, stamp)
         except UnfinishedInput as error:

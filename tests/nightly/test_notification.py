@@ -270,3 +270,11 @@ def test_the_marks_of_an_older_history_are_no_news(site, sent):
     site.nightly()
     text = sent()
     assert "g 2026-03-03: " in text and "g 2026-03-02: " not in text
+
+
+def test_an_outbox_that_cannot_be_read_is_a_notice_and_is_kept(site, sent):
+    site.deliver(1, complete(6))
+    site.nightly()
+    (file := site.history / "results/g/notices.json").write_text('{"format": 99}')
+    site.nightly()
+    assert "notices.json: cannot be read" in sent() and file.read_text() == '{"format": 99}'

@@ -1,6 +1,7 @@
 """A day's graph may be the union of the last days' events."""
 
 import json
+import pickle
 import re
 import shutil
 from pathlib import Path
@@ -83,12 +84,13 @@ def test_matrices_are_merged_as_in_a_run(site, directed):
 
 def test_an_undated_line_counts_once_in_a_window(site):
     settings = {"weight": "amount", "exact": True}
-    site.configure(input="data/{date}.txt\n  base.txt", end=date_of(2), window=2, **settings)
+    inputs = {"input": "data/{date}.txt\n  base.txt", "ready": "data/{date}.txt"}
+    site.configure(end=date_of(4), window=2, **inputs, **settings)
     (base := site.path / "base.txt").write_text("source,target,amount\n90,91,7\n")
-    for day in (1, 2):
+    for day in (2, 3):
         deliver(site, day)
     site.nightly()
-    assert figures_of(site.history, 2) == figures_of_a_run(site, [1, 2], [base], **settings)
+    assert figures_of(site.history, 3) == figures_of_a_run(site, [2, 3], [base], **settings)
 
 
 def test_missing_skipped_empty_and_replaced_days(site):
@@ -245,6 +247,10 @@ def test_a_damaged_day_is_cleaned_again_or_else_reported(site):
 
 
 def test_an_engine_that_cannot_reach_the_history_gets_copies(site, monkeypatch):
+    def run_as_on_a_node(engine, job, *others, run=LocalEngine.run):
+        return run(engine, pickle.loads(pickle.dumps(job)), *others)
+
+    monkeypatch.setattr(LocalEngine, "run", run_as_on_a_node)
     monkeypatch.setattr(LocalEngine, "reaches", lambda _, path: "wedgeflow-history" not in path)
     site.configure(end=date_of(2), window=2, **SAMPLES)
     for day in (1, 2):
