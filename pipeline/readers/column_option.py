@@ -92,7 +92,8 @@ def _named(wanted: str, names: Sequence[str]) -> int | None:
 
 def _known(names: Sequence[str], width: int) -> str:
     if names:
-        return f"its columns are {', '.join(names[:12])}" + " and others" * (len(names) > 12)
+        more = " and others" if len(names) > 12 else ""
+        return f"its columns are {', '.join(names[:12])}{more}"
     return f"it has no header, and {width} columns"
 
 

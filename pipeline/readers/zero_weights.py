@@ -38,8 +38,10 @@ def warnings(tables: Sequence[Table], choice: Choice) -> list[str]:
         heading = headings[i] if i < len(headings) and headings[i] != str(i) else ""
         if heading:
             may_mark_ties = len(others) == 1 and is_in_column(excerpt.columns[i])
-            is_weight = _names_a_weight(heading) or (
-                may_mark_ties and _lists_all_pairs(tables, excerpt, choice)
+            is_weight = (
+                _names_a_weight(heading)
+                or _labels_links(heading, excerpt.columns[i])
+                or (may_mark_ties and _lists_all_pairs(tables, excerpt, choice))
             )
         else:
             is_weight = i == 2 and max(choice.pair) == 1 and _holds_weights(excerpt, choice, i)
@@ -78,6 +80,13 @@ def is_in_text(content: bytes, delimiter: str, column: int) -> bool:
 def _names_a_weight(heading: str) -> bool:
     """The last word decides: `edge_weight` is one, and `weight_class` is not."""
     return any(map(_WEIGHT.fullmatch, words(heading)[-1:]))
+
+
+def _labels_links(heading: str, column: Column) -> bool:
+    """Tables for link prediction label each edge with 1, and each pair that is no edge with 0."""
+    values, kinds = column
+    is_binary = np.isin(values[kinds != Kind.EMPTY], (0, 1)).all() and Kind.FRACTION not in kinds
+    return words(heading)[-1:] in (["label"], ["labels"]) and bool(is_binary)
 
 
 def _holds_weights(excerpt: Excerpt, choice: Choice, i: int) -> bool:

@@ -128,7 +128,7 @@ class Case:
     ends: list[np.ndarray]
     has_header: bool
     is_plain: bool  # the ends come first
-    names_second_pair: bool
+    may_be_doubted: bool  # though the ends come first
     told: str
 
     def is_read_rightly(self, description):
@@ -219,7 +219,8 @@ def make_case(seed, directory):
         ends,
         way == "text with a header",
         labels[:2] == ["id", "id"],
-        names_second_pair,
+        # Nothing tells users numbered from 1900 before their items from years before users.
+        names_second_pair or (graph is users_and_items and spelling == "like years"),
         told,
     )
 
@@ -246,7 +247,7 @@ def outcome(case):
     warnings = [warning for warning in chosen.all_warnings if "--weight" not in warning]
     said = " ".join([chosen.files[0].description, *warnings])
     if case.is_read_rightly(chosen.files[0].description):
-        is_needless = warnings and case.is_plain and not case.names_second_pair
+        is_needless = warnings and case.is_plain and not case.may_be_doubted
         return "FAILED" if is_needless else "right", said
     return "warned" if warnings and not case.is_plain else "FAILED", said
 

@@ -58,7 +58,7 @@ def test_warnings(analyze, name, warning):
         ("versions", {}, (4, 4, 5, 1), None),
         ("flag-columns.csv", {}, (7, 9, 17, 2), "holds only 0 and 1"),
         ("from-bank.csv", {"columns": "3,5"}, (7, 9, 17, 2), None),
-        ("start-end-years.csv", {}, (60, 170, 1566, 122), "holds years"),
+        ("start-end-years.csv", {}, (60, 170, 1566, 122), None),
         ("neo4j-admin-two-spaces.csv", {}, (13, 9, 5, 0), None),
         ("director-board.csv", {"bipartite": True}, (13, 9, 5, 0), None),
         ("all-pairs.csv", {"weight": "tie"}, (7, 9, 17, 2), None),

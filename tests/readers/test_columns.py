@@ -15,7 +15,7 @@ from tests.report.pages import Page
 from wedgeflow import WedgeflowWarning
 
 ROWS = 2000
-HARD_SEEDS = 21184, 30151, 30185, 30304, 30915  # found by wider runs
+HARD_SEEDS = 21184, 30151, 30185, 30304, 30915, 700049  # found by wider runs
 random = np.random.default_rng(0)
 V, W = skewed(700, ROWS).T
 WRITERS = {"csv": csv.write_csv, "parquet": parquet.write_table, "arrow": feather.write_feather}
@@ -100,6 +100,10 @@ def test_two_attributes_of_one_kind_are_not_taken_for_the_ends(write, further):
 
 
 STEPS = np.arange(1, 601)
+PRICES = np.random.default_rng(1).integers(600, size=(2, ROWS))
+HUBS_LIKE_TIMES = (
+    np.random.default_rng(1).choice(STEPS.repeat(STEPS % 2 * 9 + 1), (2, ROWS)) + 10**9
+)
 GROWN = disguises.growth(np.random.default_rng(0), 400)
 PLAIN = {
     "growth and its step": (*GROWN.T, GROWN[:, 1] - 3),
@@ -112,6 +116,7 @@ PLAIN = {
     "ids like years": (V % 60 + 1960, W % 60 + 1960, *random.integers(1, 6, (2, ROWS))),
     "users and items": (V, W % 90 + 10**6, random.integers(1, 6, ROWS)),
     "copies": (V, W, W, V),
+    "users, items and two prices": (V, W + 10**6, *(PRICES % 99 + 1)),
 }
 
 
@@ -170,6 +175,34 @@ def test_a_doubt_is_a_warning_that_names_both_pairs(write, content, other):
 def test_a_second_pair_that_only_renames_the_first_is_no_doubt(write):
     rows = lines(EDGES, "{0},{1},n{0},n{1}\n")
     assert not plan(write(f"source,target,source_name,target_name\n{rows}")).all_warnings
+
+
+@pytest.mark.parametrize("header", ["a,b,start,end", "node1,node2,start,end"])
+@pytest.mark.parametrize("pattern", ["{},{},{},{}\n", "{},{},{}-01-01,{}-06-30\n"])
+def test_a_start_and_an_end_in_time_are_no_second_pair(write, header, pattern):
+    path = write(f"{header}\n" + lines(zip(V, W, YEARS, YEARS + 2, strict=True), pattern))
+    assert read(path).records == list(zip(V, W, strict=True))
+    assert not plan(path).all_warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "ends"),
+    [
+        ("id,boss,age", (STEPS[:12] + 1, STEPS[:12] // 3 + 1, 30 + STEPS[:12] % 7), (0, 1)),
+        ("id,payer,payee", (STEPS[:12], STEPS[:12] % 5 + 1, STEPS[:12] % 4 + 2), (1, 2)),
+        (
+            "p,q,from,to",
+            (*PRICES, *HUBS_LIKE_TIMES),
+            (2, 3),
+        ),
+        ("from,to,p,q", (STEPS + 10**9, STEPS + 2 * 10**9, STEPS % 5, STEPS % 7), (0, 1)),
+    ],
+    ids=["a small tree", "numbered edges", "hubs like times", "ids like times"],
+)
+def test_headers_that_leave_room_for_another_reading(write, header, columns, ends):
+    rows = "".join(",".join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
+    expected = list(zip(columns[ends[0]], columns[ends[1]], strict=True))
+    assert read(write(f"{header}\n{rows}")).records == expected
 
 
 def test_no_clear_reading_is_refused_with_a_remedy_that_works(write):

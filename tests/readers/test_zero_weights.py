@@ -62,6 +62,12 @@ def test_other_columns_that_start_at_zero(write, header, third):
     assert remedies(write(header + lines(zip(V, W, third, strict=True), "{},{},{}\n"))) == []
 
 
+def test_the_labels_of_link_prediction(write):
+    for labels, expected in (((V + W) % 2, ["--weight label."]), ((V + W) % 5, [])):
+        rows = lines(zip(V, W, labels, strict=True), "{},{},{}\n")
+        assert remedies(write(f"source,target,label\n{rows}")) == expected
+
+
 def test_the_removals_of_a_dynamic_konect_graph(write):
     rows = lines(EDGES, "{} {} +1 1000\n") + "1 2 -1 1001\n"
     assert remedies(write(f"% asym dynamic\n{rows}")) == ["--weight 3."]

@@ -1,7 +1,9 @@
 """Chooses the two columns of ids, once for all the parts of a table.
 
-The plain reading is what --columns, else the header, else their position gives. It stands unless
-one of the `facts` disproves it. Any other reading, and any doubt, is a warning.
+1. The plain pair is what --columns, else the header, else their position gives.
+2. Other pairs of columns are its rivals. An excerpt of the rows is measured for each.
+3. The plain pair stands unless one of the `facts` disproves it beside some rival.
+4. Any other reading, and any doubt, is a warning.
 """
 
 import dataclasses
@@ -29,7 +31,12 @@ def choose(tables: Sequence[Table], options: ReadOptions) -> tuple[Choice, list[
     if partitions:
         names = [*names, *[""] * first.width][: first.width] + partitions
     weight, doubts = weight_asked_for(options, names, first)
-    choice, warnings = _ends(tables, first, names, weight, options)
+    if options.columns:
+        choice, warnings = asked_for(options.columns, names, first)
+    elif first.pair:
+        choice, warnings = Choice(first.pair, names, is_guess=False), []
+    else:
+        choice, warnings = _guessed(tables, first, names, weight, options.ids == "names")
     if weight in choice.pair:
         raise InputError(
             f"{first.source.name}: {choice.described} are the ends of the edges, and --weight "
@@ -38,64 +45,57 @@ def choose(tables: Sequence[Table], options: ReadOptions) -> tuple[Choice, list[
     return dataclasses.replace(choice, weight=weight), [*warnings, *doubts]
 
 
-def _ends(
-    tables: Sequence[Table],
-    first: Table,
-    names: list[str],
-    weight: int | None,
-    options: ReadOptions,
+def _guessed(
+    tables: Sequence[Table], first: Table, names: list[str], weight: int | None, as_names: bool
 ) -> tuple[Choice, list[str]]:
-    if options.columns:
-        return asked_for(options.columns, names, first)
-    if first.pair:
-        return Choice(first.pair, names, is_guess=False), []
+    named = list(columns.named_pairs(names)) if first.prose else columns.pairs_in_header(names)
     if is_guess := not columns.named_pair(names, sure=True):
         if table := next((table for table in tables if table.problem), None):
             raise InputError(f"{table.place}: {table.problem}")
         if [name.lower() for name in names[:2]] in (["id", "label"], ["id", "name"]):
             raise InputError(f"{first.place}: {VERTICES}")
-    named = list(columns.named_pairs(names)) if first.prose else columns.pairs_in_header(names)
-    named = [pair for pair in named if weight not in pair or not is_guess]
-    pair, others = _plain_pair_and_others(first, names, named, weight)
+        named = [pair for pair in named if weight not in pair]
+        if pair := _pair_with_partition(first, names, weight):
+            return Choice(pair, names, is_guess), []
+    pair, others = _plain_pair_and_rivals(first, names, named, weight)
     plain = Choice(pair, names, is_guess)
-    if not others or not (measured := _measured(tables, plain, others, options.ids == "names")):
+    if not others or not (measured := _measured(tables, plain, others, as_names)):
         return plain, []
     return _verdict(first, plain, measured[0], measured[1:], named)
 
 
-def _plain_pair_and_others(
-    table: Table, names: list[str], named: list[Pair], weight: int | None
-) -> tuple[Pair, list[Pair]]:
-    """Without a pair in the header: the first two columns that it does not call `time` or such."""
-    width = table.width + len(partitions_of(table.source))
-    kept = [] if table.prose else columns.candidates(names[: table.width])[:_JUDGED]
-    kept = [i for i in kept if i != weight]
-    free = [i for i in range(min(max(width, 3), _JUDGED)) if i != weight]
-    by_partition = [i for i in range(table.width, width) if columns.names_an_end(names[i])]
-    attributes = {i for i, name in enumerate(names[:_JUDGED]) if columns.is_attribute(name)}
-    every_pair = itertools.combinations(free, 2)
-    others = [(i, j) for i, j in every_pair if (i in attributes) == (j in attributes)]
-    has_one_column = table.width - (weight is not None and weight < table.width) == 1
-    if not columns.named_pair(names, sure=True) and (
-        by_partition or (has_one_column and width > table.width)
-    ):
-        pair, others = _with_partition((by_partition or [width - 1])[0], free[0], names), []
-    elif named:  # the first two columns are its rivals, and all others if its names are vague
-        pair = named[0]
-        rest = [i for i in kept if i not in pair and columns.is_vague(names[pair[0]])]
-        first_two = [] if columns.is_vague(names[pair[0]]) else itertools.combinations(kept[:2], 2)
-        others = list(dict.fromkeys([*named, *itertools.combinations(rest[:8], 2), *first_two]))
-    else:
-        pair = (kept[0], kept[1]) if len(kept) > 1 else (free[0], free[1])
-    return pair, [other for other in others if {*other} != {*pair} and max(*other, *pair) < width]
-
-
-def _with_partition(partition: int, column: int, names: Sequence[str]) -> Pair:
-    """A partition gives the source of its edges, unless the names say that it gives the target."""
+def _pair_with_partition(table: Table, names: list[str], weight: int | None) -> Pair | None:
+    """A partition gives one end if it is named as an end, or if the file has only the other."""
+    partitions = range(table.width, table.width + len(partitions_of(table.source)))
+    own = [i for i in range(table.width) if i != weight]
+    ends = [i for i in partitions if columns.names_an_end(names[i])]
+    if not (own and partitions and (ends or len(own) == 1)):
+        return None
+    partition, column = ends[0] if ends else partitions[-1], own[0]
     is_target = columns.names_a_target(names[partition]) or columns.names_a_source(names[column])
     if is_target or (column, partition) in columns.named_pairs(names):
         return column, partition
     return partition, column
+
+
+def _plain_pair_and_rivals(
+    table: Table, names: list[str], named: list[Pair], weight: int | None
+) -> tuple[Pair, list[Pair]]:
+    """The more clearly the header names the plain pair, the fewer rivals it has."""
+    width = table.width + len(partitions_of(table.source))
+    free = [i for i in range(min(max(width, 3), _JUDGED)) if i != weight]
+    kept = [i for i in columns.candidates(names[: table.width]) if i in free and not table.prose]
+    if not named:  # the first two columns that the header does not call `time` or such
+        pair = (kept[0], kept[1]) if len(kept) > 1 else (free[0], free[1])
+        attributes = {i for i, name in enumerate(names[:_JUDGED]) if columns.is_attribute(name)}
+        every_pair = itertools.combinations(free, 2)
+        rivals = [(i, j) for i, j in every_pair if (i in attributes) == (j in attributes)]
+    elif columns.is_vague(names[named[0][0]]):
+        pair, rest = named[0], [i for i in kept if i not in named[0]]
+        rivals = [*named, *itertools.combinations(rest[:8], 2)]
+    else:
+        pair, rivals = named[0], [*named, *itertools.combinations(kept[:2], 2)]
+    return pair, [rival for rival in rivals if {*rival} != {*pair} and max(*rival, *pair) < width]
 
 
 def _measured(
@@ -120,10 +120,10 @@ def _may_compete(rival: Ends, plain: Ends) -> bool:
     """Whether more rows could make a rival look better than the plain pair."""
     has_many_ids = all(len(column.distinct) > 100 for column in plain.columns)
     is_sound = has_many_ids and plain.overlap > 0.5 and not (plain.are_loops or plain.is_cut_short)
-    is_of_one_kind = rival.columns[0].is_numeric == rival.columns[1].is_numeric
+    is_of_one_kind = rival.first.is_numeric == rival.second.is_numeric
     is_near = rival.overlap > 0.2 or (rival.is_cut_short and rival.shared > 0)
-    is_poorer = 2 * len(rival.columns[0].distinct) < len(plain.columns[0].distinct)
-    is_threat = is_near and (plain.shared_with(rival) is not None or not is_poorer)
+    is_poorer = 2 * len(rival.first.distinct) < len(plain.first.distinct)  # as two ratings are
+    is_threat = is_near and (plain.in_common_with(rival) is not None or not is_poorer)
     return is_of_one_kind and (is_threat or not is_sound)
 
 
@@ -136,43 +136,49 @@ def _verdict(
             f"Confirm that with {chosen.flag}, or choose {other.described} with {other.flag}."
         ]
 
-    choices = {rival: Choice(rival.pair, plain.names, plain.is_guess) for rival in rivals}
+    choices = {rival: dataclasses.replace(plain, pair=rival.pair) for rival in rivals}
     is_vague = bool(named) and columns.is_vague(plain.names[plain.pair[0]])
     disproof = facts.disproof_of_vague_names if is_vague else facts.disproof
-    found = {rival: disproof(own, rival) for rival in rivals if is_vague or not named}
-    if remaining := [rival for rival in found if found[rival]]:
+    may_be_disproved = is_vague or not named
+    if remaining := [rival for rival in rivals if may_be_disproved and disproof(own, rival)]:
         best = max(remaining, key=lambda rival: (rival.pair in named, _merit(rival)))
-        if best.pair == (0, 1) and not named and plain.names[0].lower() == "id":
-            return choices[best], []  # `id` proves to be a vertex, so the position stands after all
-        return warned(choices[best], f"since {found[best]}", plain)
+        # Header and position may agree after all, as in `a,b,start,end` and `id,parent,size`.
+        is_named = best.pair in named and plain.is_guess and facts.hold_attributes(own)
+        is_id_a_vertex = not named and bool(plain.names) and plain.names[0].lower() == "id"
+        if best.pair == (0, 1) and (is_named or is_id_a_vertex):
+            return choices[best], []
+        return warned(choices[best], f"since {disproof(own, best)}", plain)
     for rival, other in choices.items():
-        if named and _is_second_pair(rival, own, plain.names, named):
-            return warned(plain, "but a second pair may as well be meant", other)
-        if not named and (fact := next(filter(None, map(facts.holds_no_ids, own.columns)), None)):
+        if named:
+            if _is_second_pair(rival, own, plain.names, named):
+                return warned(plain, "but a second pair may as well be meant", other)
+        elif fact := facts.holds_no_ids(own):
             raise InputError(
                 f"{table.place}: {fact}, and it is not clear which columns hold the ends of "
                 f"edges. Choose them, as with {other.flag} for {other.described}."
             )
-        if not named and (doubt := facts.doubt(own, rival)):
+        elif doubt := facts.doubt(own, rival):
             return warned(plain, f"but {doubt}", other)
     return plain, []
 
 
 def _is_second_pair(rival: Ends, plain: Ends, names: Sequence[str], named: list[Pair]) -> bool:
     """One that the header names no less clearly; or one that looks more like ends."""
-    is_vague, is_rival_vague = (columns.is_vague(names[ends.pair[0]]) for ends in (plain, rival))
+    is_vague = columns.is_vague(names[plain.pair[0]])
     if rival.pair in named:
         is_same_graph = all(map(is_renaming, plain.columns, rival.columns))
-        return (is_vague or not is_rival_vague) and not is_same_graph
-    if not is_vague:  # a column called `source` may also tell where a record came from
-        is_like_ends = rival.overlap > 0.2 and not rival.columns[0].never_repeats
-        return is_like_ends and rival.shared > max(MANY, 5 * plain.shared)
-    enough = min(MANY, plain.shared) if rival.pair == (0, 1) else plain.shared
-    return min(plain.pair) > 0 and rival.overlap > 0.2 and rival.shared > enough
+        return not is_same_graph and (is_vague or not columns.is_vague(names[rival.pair[0]]))
+    if is_vague:
+        enough = min(MANY, plain.shared) if rival.pair == (0, 1) else plain.shared
+        return min(plain.pair) > 0 and rival.overlap > 0.2 and rival.shared > enough
+    # A column called `source` may also tell where a record came from.
+    is_like_ends = rival.are_possible and not rival.first.never_repeats
+    return is_like_ends and rival.shared > max(MANY, 5 * plain.shared)
 
 
 def _merit(rival: Ends) -> tuple[float, ...]:
-    """The order among the readings that remain. Numbers may be shared by chance; names are not."""
-    is_linked = bool(rival.bond or (rival.are_possible and not rival.is_numeric))
-    is_first, score = rival.pair == (0, 1), rival.part**2 * rival.shared
+    """The order among the readings that remain, from the surest sign of ends to a mere score."""
+    # Numbers may be shared by chance, so they need a pattern. Shared names need none.
+    is_linked = bool(rival.pattern or (rival.are_possible and not rival.is_numeric))
+    is_first, score = rival.pair == (0, 1), rival.shared_part**2 * rival.shared
     return is_first and is_linked, rival.share_hubs, is_linked, is_first, score

@@ -137,7 +137,7 @@ def headings_of(header: Row, body: Sequence[Row], delimiter: str) -> list[str]:
     unique = all(map(str.isdecimal, firsts)) and len(set(firsts)) == len(firsts)
     short = usual_width(body) == len(header.cells) + 1 and not header.line.text.endswith(delimiter)
     is_r = short and numbered and unique and (header.line.text.startswith('"') or len(body) > 8)
-    return [""] * is_r + header.cells
+    return ["", *header.cells] if is_r else header.cells
 
 
 def may_be_header(rows: Sequence[Row], pair: tuple[int, int]) -> bool:
