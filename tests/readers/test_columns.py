@@ -15,7 +15,7 @@ from tests.report.pages import Page
 from wedgeflow import WedgeflowWarning
 
 ROWS = 2000
-HARD_SEEDS = 21184, 30151, 30185, 30304, 30915, 700049  # found by wider runs
+HARD_SEEDS = 21184, 30151, 30185, 30304, 30915, 700049, 900155  # found by wider runs
 random = np.random.default_rng(0)
 V, W = skewed(700, ROWS).T
 WRITERS = {"csv": csv.write_csv, "parquet": parquet.write_table, "arrow": feather.write_feather}

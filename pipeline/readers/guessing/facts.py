@@ -87,8 +87,8 @@ def _lone_time(ends: Ends) -> str | None:
 
 def _describes(rival: Ends, plain: Ends) -> bool:
     """Whether a rival resembles ends only because it describes the plain pair, as a step does."""
-    # Of an end and a one-to-one stand-in for it, the truer shares names with the other end.
-    is_truer = not rival.is_numeric and rival.shared >= MANY * plain.shared
+    # Of an end and a one-to-one stand-in for it, the truer shares more names with the other.
+    is_truer = not rival.is_numeric and rival.shared > 2 * plain.shared
     for column in rival.without(plain):
         is_stand_in = any(is_renaming(column, end) for end in plain.without(rival))
         if plain.determine(column) and not (is_stand_in and is_truer):
