@@ -11,7 +11,13 @@ from typing import Any
 from deploy.processes import HOST
 from deploy.stores.servers import Stores
 
-SLOW_DOWN = 503, "SlowDown"  # what S3 answers under load
+
+def error(status: int, code: str) -> tuple[int, str]:
+    """The status and the text of one of S3's errors."""
+    return status, f"<Error><Code>{code}</Code></Error>"
+
+
+SLOW_DOWN = error(503, "SlowDown")  # what S3 answers under load
 
 
 class Gateway(ThreadingHTTPServer):
@@ -42,8 +48,8 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.requests.append((self.command, self.path, self.headers.get("Range")))
         time.sleep(self.server.delay_seconds)
         if self.server.refuses(self.command, self.path):
-            status, code = self.server.refusal
-            content = f"<Error><Code>{code}</Code></Error>".encode()
+            status, text = self.server.refusal
+            content = text.encode()
             headers = [("Content-Length", str(len(content)))]
         else:
             with contextlib.closing(http.client.HTTPConnection(self.server.store)) as store:
@@ -68,7 +74,7 @@ def gateway(
     refusal: tuple[int, str] = SLOW_DOWN,
     delay_seconds: float = 0.0,
 ) -> Iterator[Gateway]:
-    """A request for whose method and path `refuses` is true gets the status and code `refusal`."""
+    """A request for whose method and path `refuses` is true gets the status and text `refusal`."""
     with Gateway(stores.ports.address("s3"), refuses, refusal, delay_seconds) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server

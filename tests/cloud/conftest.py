@@ -1,10 +1,11 @@
+import os
 import uuid
 
 import pytest
 
 from deploy.stores.servers import Stores
 from pipeline.storage import store_for
-from pipeline.storage.objects import calls
+from pipeline.storage.objects import aws_profile, calls
 
 
 @pytest.fixture
@@ -38,3 +39,16 @@ def root(stores, request):
 @pytest.fixture
 def s3(stores):
     yield from directory(stores, "s3")
+
+
+@pytest.fixture
+def aws_answers(tmp_path, monkeypatch):
+    """Chooses a profile in place of the keys. Sets what a stand-in for `aws` prints for it."""
+    (tmp_path / "aws").write_text(f"#!/bin/sh\ncat '{tmp_path}/answer'\n")
+    (tmp_path / "aws").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.setenv("AWS_PROFILE", "analyst")
+    monkeypatch.delenv("AWS_ACCESS_KEY_ID")
+    monkeypatch.delenv("AWS_SECRET_ACCESS_KEY")
+    monkeypatch.setattr(aws_profile, "_keys", {})
+    return (tmp_path / "answer").write_text

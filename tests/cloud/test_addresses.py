@@ -15,7 +15,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from pipeline.storage.objects import credentials
+from pipeline.storage.objects import azure, credentials
 from tests.graphs import command, save, skewed
 from wedgeflow import InputError
 
@@ -113,7 +113,7 @@ def test_missing_credentials(scheme, unset, remedy, monkeypatch, tmp_path):
     """No client is made, so nothing can connect."""
     monkeypatch.delenv(unset)
     monkeypatch.setenv("HOME", str(tmp_path))
-    find = {"s3": credentials.for_s3, "gs": credentials.for_gcs, "abfs": credentials.for_azure}
+    find = {"s3": credentials.for_s3, "gs": credentials.for_gcs, "abfs": azure.options_for}
     with pytest.raises(InputError, match=remedy):
         find[scheme]("graphs")
 

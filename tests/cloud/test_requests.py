@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 from pyarrow import orc, parquet
 
-from deploy.stores.gateway import gateway
+from deploy.stores.gateway import error, gateway
 from pipeline import readers
 from pipeline.readers.streams import prefetching
 from pipeline.settings.reading import ReadOptions
@@ -99,7 +99,7 @@ def test_the_first_bad_file_is_the_one_reported(stores, s3, monkeypatch):
         put(f"{s3}/part-00{number}.parquet", written(parquet.write_table, skewed())[:-9])
     with pytest.raises(InputError, match=r"part-005\.parquet: is truncated"):
         plan_of(s3)
-    denied = gateway(stores, lambda method, path: "part-003" in path, (403, "AccessDenied"))
+    denied = gateway(stores, lambda method, path: "part-003" in path, error(403, "AccessDenied"))
     with denied as server, monkeypatch.context() as patch:
         patch.setenv("AWS_ENDPOINT_URL", server.url)
         with pytest.raises(InputError, match=r"part-003\.parquet: may not be read"):

@@ -199,8 +199,7 @@ def _address_of(root: str) -> Iterator[str]:
     So it gets such a table through links, or from a server a copy of the log.
     """
     if not _ESCAPE.search(root):
-        is_local = store_for(root).os_path(root)
-        yield root if is_local else root.replace("#", "%23").replace("?", "%3F")
+        yield root if store_for(root).os_path(root) else _as_url(root)
         return
     with tempfile.TemporaryDirectory(prefix="wedgeflow-") as scratch:
         if _needs_copy_of_log(root):
@@ -209,6 +208,12 @@ def _address_of(root: str) -> Iterator[str]:
             for name in os.listdir(root):
                 os.symlink(f"{root}/{name}", f"{scratch}/{name}")
         yield scratch
+
+
+def _as_url(root: str) -> str:
+    """Without Azure's host, which deltalake gets as an option, and knows only for some clouds."""
+    url = re.sub(r"^(abfss?://[^/@]*)@[^/]*", r"\1", root)
+    return url.replace("#", "%23").replace("?", "%3F")
 
 
 def _needs_copy_of_log(root: str) -> bool:

@@ -1,21 +1,21 @@
 """Requests to a bucket, with a deadline and with Python's usual errors.
 
 A store may be away for about half a minute. The calls that tidy up after that do not wait again.
-obstore's own messages are never passed on: they hold the endpoint, and may hold a signature.
 """
 
 import errno
 import functools
 import os
-import re
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, TypeVar
 from urllib.parse import unquote
 
 from pipeline.errors import InputError
-from pipeline.storage.objects import credentials
+from pipeline.storage.objects import azure, credentials
+from pipeline.storage.objects.errors import is_unexplained, key_with_double_slash, plain_error
 from pipeline.storage.objects.library import obstore
 
 Value = TypeVar("Value")
@@ -25,10 +25,23 @@ _SILENCE_SECONDS = 14  # after which one has failed
 _UPLOAD_SECONDS = 45  # the same, when it has a part to send first
 _LEAST_SECONDS = 2  # for a request when patience has run out
 _FORGET_SECONDS = 15  # without a failure, after which the next one is a new outage
-_CLIENTS = {
-    **dict.fromkeys(("s3", "s3a"), ("S3Store", credentials.for_s3)),
-    "gs": ("GCSStore", credentials.for_gcs),
-    **dict.fromkeys(("abfs", "abfss"), ("AzureStore", credentials.for_azure)),
+
+
+@dataclass(frozen=True)
+class _Cloud:
+    client: str  # the name of obstore's class
+    prefix: str  # of its variables
+    options_for: Callable[[str], dict[str, str]]  # given a URL's authority
+    may_have_directories: bool = False  # real ones, which must be empty to be deleted
+
+
+_CLOUDS = {
+    **dict.fromkeys(("s3", "s3a"), _Cloud("S3Store", "AWS", credentials.for_s3)),
+    "gs": _Cloud("GCSStore", "GOOGLE", credentials.for_gcs),
+    **dict.fromkeys(
+        ("abfs", "abfss"),
+        _Cloud("AzureStore", "AZURE", azure.options_for, may_have_directories=True),
+    ),
 }
 
 _failed_at: dict[str, float] = {}  # by bucket
@@ -39,13 +52,18 @@ def split(url: str) -> tuple[str, str]:
     scheme, _, rest = url.partition("://")
     authority, _, key = rest.partition("/")
     key = "/".join(filter(None, key.split("/")))
-    return f"{scheme}://{authority}", key if scheme in _CLIENTS else unquote(key)
+    return f"{scheme}://{authority}", key if scheme in _CLOUDS else unquote(key)
 
 
 def options(bucket: str) -> dict[str, str]:
     """What a client needs to know besides the variables that it reads itself."""
     scheme, _, authority = bucket.partition("://")
-    return _CLIENTS[scheme][1](authority)
+    return _CLOUDS[scheme].options_for(authority)
+
+
+def may_have_directories(url: str) -> bool:
+    """Azure has them in an account with a hierarchical namespace, which is ADLS."""
+    return _CLOUDS[url.partition(":")[0]].may_have_directories
 
 
 def call(url: str, action: Callable[[Any, str], Value], uploads: bool = False) -> Value:
@@ -53,24 +71,32 @@ def call(url: str, action: Callable[[Any, str], Value], uploads: bool = False) -
     bucket, key = split(url)
     is_down = time.monotonic() - _failed_at.get(bucket, -_FORGET_SECONDS) < _FORGET_SECONDS
     seconds = _LEAST_SECONDS if is_down else _UPLOAD_SECONDS if uploads else _SILENCE_SECONDS
-    client = _client(bucket, seconds, os.getpid(), *credentials.portable_variables().items())
+    variables = credentials.portable_variables() | credentials.profile_variables()
+    client = _client(bucket, seconds, os.getpid(), *variables.items())
     try:
         value = action(client, key)
-    except (obstore().exceptions.BaseError, OSError, NotImplementedError) as error:
-        plain = _plain(error, url)
+    except (obstore().exceptions.BaseError, OSError, NotImplementedError, ValueError) as error:
+        if odd_key := key_with_double_slash(error):
+            raise InputError(
+                f"{bucket}/{odd_key}: has // in its key, so it can be neither read nor listed. "
+                "Rename or delete it."
+            ) from None
+        if isinstance(error, ValueError):
+            raise InputError(f"{url}: is no valid name of an object. Check the path.") from None
+        plain = plain_error(_with_reason(error, client, key), url, bucket)
         if plain.errno == errno.EHOSTUNREACH:
             _failed_at[bucket] = time.monotonic()
         raise plain from None
-    except ValueError:
-        raise InputError(f"{url}: is no valid name of an object. Check the path.") from None
     _failed_at.pop(bucket, None)
     return value
 
 
 @functools.cache
 def _client(bucket: str, seconds: int, *surroundings: object) -> Any:
+    cloud = _CLOUDS.get(bucket.partition(":")[0])
     limits = {
         "client_options": {
+            **(credentials.connection_options(cloud.prefix) if cloud else {}),
             "allow_http": not bucket.startswith("https:"),  # if the endpoint says so
             "connect_timeout": timedelta(seconds=min(seconds, 5)),
             "read_timeout": timedelta(seconds=seconds),
@@ -88,8 +114,8 @@ def _client(bucket: str, seconds: int, *surroundings: object) -> Any:
     }
     stores = obstore().store
     try:
-        if kind := _CLIENTS.get(bucket.partition(":")[0]):
-            return getattr(stores, kind[0])(config=options(bucket), **limits)
+        if cloud:
+            return getattr(stores, cloud.client)(config=options(bucket), **limits)
         return stores.HTTPStore(bucket, **limits)
     except (obstore().exceptions.BaseError, OSError, ValueError):
         raise InputError(
@@ -98,33 +124,11 @@ def _client(bucket: str, seconds: int, *surroundings: object) -> Any:
         ) from None
 
 
-def _plain(error: Exception, url: str) -> OSError:
-    text, kind = str(error), type(error).__name__
-    status = found[1] if (found := re.search(r"status code: (\d{3})", text)) else ""
-    answer = " ".join([status, *re.findall(r"<Code>(\w+)</Code>", text)[:1]])
-    if re.search(r"NoSuchBucket|ContainerNotFound", answer):
-        return OSError(errno.ENXIO, "there is no such bucket", split(url)[0])
-    if isinstance(error, FileNotFoundError) or kind == "NotFoundError":
-        return OSError(errno.ENOENT, os.strerror(errno.ENOENT), url)
-    if kind == "AlreadyExistsError":
-        return OSError(errno.EEXIST, os.strerror(errno.EEXIST), url)
-    if kind == "PreconditionError":
-        return OSError(errno.ESTALE, "was replaced while it was being read", url)
-    if kind in ("NotSupportedError", "NotImplementedError"):
-        return OSError(errno.ENOTSUP, "the server lacks a feature that is needed", url)
-    if status in ("401", "403"):
-        return OSError(
-            errno.EACCES, f"the store denies access ({answer}) with these credentials", url
-        )
-    if re.search(r"token request|/latest/api/token|security-credentials|\bsts\.", text):
-        return OSError(errno.EHOSTUNREACH, "no variable and no service gives credentials", url)
-    if "without LOCATION" in text:
-        return OSError(errno.EIO, "the bucket is in another region than AWS_REGION names", url)
-    if "certificate" in text.lower():
-        return OSError(errno.EIO, "the server's certificate is not trusted", url)
-    if status.startswith(("3", "4")) and status not in ("408", "429"):
-        return OSError(errno.EIO, f"the store refuses the request ({answer})", url)
-    if re.search(r"Header missing|Invalid (Content-Length|last modified)", text):
-        return OSError(errno.EIO, "the server does not tell the file's size", url)
-    cause = f"keeps answering {answer}" if status else "does not answer"
-    return OSError(errno.EHOSTUNREACH, f"the store {cause}", split(url)[0])
+def _with_reason(error: Exception, client: Any, key: str) -> Exception:
+    """The answer to a HEAD request has no text, so a listing is asked why it was a bad request."""
+    if is_unexplained(error):
+        try:
+            next(client.list(key, chunk_size=1), None)
+        except (obstore().exceptions.BaseError, OSError, ValueError) as explained:
+            return explained if "<Code>" in str(explained) else error
+    return error

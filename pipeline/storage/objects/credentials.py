@@ -4,10 +4,12 @@ obstore reads most of those itself. Here are the others, and the switches that k
 the machine's metadata service, which it does whenever it finds no credentials.
 """
 
+import json
 import os
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.storage.objects import aws_profile
 
 _PREFIXES = ("AWS_", "AZURE_", "GOOGLE_", "GCE_METADATA_", "STORAGE_EMULATOR_HOST", "NO_GCE_CHECK")
 # These name a file or a service on one machine, and mean nothing on another.
@@ -15,6 +17,10 @@ _OF_THIS_MACHINE = ("_FILE", "_PATH", "_PROFILE", "_URI", "_CREDENTIALS", "GOOGL
 _AWS_KEYS = ("AWS_ACCESS_KEY_ID", "AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_CREDENTIALS")
 _GOOGLE_KEYS = ("GOOGLE_SERVICE_ACCOUNT", "GOOGLE_APPLICATION_CREDENTIALS", "GOOGLE_BEARER_TOKEN")
 _GCLOUD_LOGIN = "~/.config/gcloud/application_default_credentials.json"
+_CONNECTION_OPTIONS = (
+    *("proxy_url", "proxy_ca_certificate", "proxy_excludes", "allow_invalid_certificates"),
+    *("user_agent", "pool_idle_timeout", "pool_max_idle_per_host", "randomize_addresses"),
+)
 
 
 def portable_variables() -> dict[str, str]:
@@ -23,14 +29,21 @@ def portable_variables() -> dict[str, str]:
     return {name: text for name, text in found.items() if not name.endswith(_OF_THIS_MACHINE)}
 
 
+def profile_variables() -> dict[str, str]:
+    """The present keys of the AWS profile, if one is in use, for a machine that lacks it."""
+    if not ((profile := _aws_profile()) and aws_profile.is_in_use(profile)):
+        return {}
+    return {f"AWS_{name.upper()}": key for name, key in aws_profile.keys_of(profile).items()}
+
+
 def for_s3(bucket: str) -> dict[str, str]:
-    if not (_has(*_AWS_KEYS) or _is_on("AWS_SKIP_SIGNATURE")) and (
-        _is_on("AWS_EC2_METADATA_DISABLED") or _has("AWS_PROFILE")
-    ):
+    if profile := _aws_profile():
+        return {"bucket": bucket, **aws_profile.keys_of(profile)}
+    is_known = _has(*_AWS_KEYS) or _is_on("AWS_SKIP_SIGNATURE")
+    if not is_known and _is_on("AWS_EC2_METADATA_DISABLED"):
         raise InputError(
             f"s3://{bucket}: there are no credentials. Set AWS_ACCESS_KEY_ID and "
-            "AWS_SECRET_ACCESS_KEY (`aws configure export-credentials --format env` prints a "
-            "profile's), or AWS_SKIP_SIGNATURE=true for a public bucket."
+            "AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, or AWS_SKIP_SIGNATURE=true for a public bucket."
         )
     return {"bucket": bucket}
 
@@ -38,7 +51,12 @@ def for_s3(bucket: str) -> dict[str, str]:
 def for_gcs(bucket: str) -> dict[str, str]:
     if emulator := os.environ.get("STORAGE_EMULATOR_HOST"):
         address = emulator if "://" in emulator else f"http://{emulator}"
-        return {"bucket": bucket, "base_url": address.rstrip("/"), "bearer_token": "none"}
+        if _has("GOOGLE_SERVICE_ACCOUNT"):  # a client refuses to be given a second account
+            return {"bucket": bucket, "base_url": address.rstrip("/"), "bearer_token": "none"}
+        # With this account, neither obstore nor deltalake asks any service for a token.
+        blank = dict.fromkeys(("client_email", "private_key", "private_key_id"), "")
+        account = {**blank, "gcs_base_url": address.rstrip("/"), "disable_oauth": True}
+        return {"bucket": bucket, "service_account_key": json.dumps(account)}
     is_known = _has(*_GOOGLE_KEYS) or Path(_GCLOUD_LOGIN).expanduser().exists()
     if not (is_known or _is_on("GOOGLE_SKIP_SIGNATURE")) and _is_on("NO_GCE_CHECK"):
         raise InputError(
@@ -48,26 +66,17 @@ def for_gcs(bucket: str) -> dict[str, str]:
     return {"bucket": bucket}
 
 
-def for_azure(authority: str) -> dict[str, str]:
-    """The authority is CONTAINER, or CONTAINER@ACCOUNT.dfs.core.windows.net."""
-    container, _, host = authority.partition("@")
-    text = os.environ.get("AZURE_STORAGE_CONNECTION_STRING", "")
-    fields = dict(field.strip().partition("=")[::2] for field in text.split(";"))
-    named = os.environ.get("AZURE_STORAGE_ACCOUNT_NAME") or os.environ.get("AZURE_STORAGE_ACCOUNT")
-    if not (account := host.partition(".")[0] or fields.get("AccountName") or named):
-        raise InputError(
-            f"abfs://{container}: names no account. Set AZURE_STORAGE_CONNECTION_STRING, or write "
-            f"abfs://{container}@ACCOUNT.dfs.core.windows.net/PATH."
-        )
-    if fields.get("AccountName", account) != account:
-        fields = {}
-    found = {
-        "account_key": fields.get("AccountKey") or os.environ.get("AZURE_STORAGE_KEY"),
-        "sas_key": fields.get("SharedAccessSignature"),
-        "endpoint": fields.get("BlobEndpoint"),
-    }
-    given = {name: value for name, value in found.items() if value}
-    return {"container_name": container, "account_name": account, **given}
+def connection_options(prefix: str) -> dict[str, str]:
+    """Those from variables such as AWS_PROXY_URL, which obstore drops once it is given any."""
+    found = {name: os.environ.get(f"{prefix}_{name.upper()}") for name in _CONNECTION_OPTIONS}
+    return {name: text for name, text in found.items() if text}
+
+
+def _aws_profile() -> str | None:
+    """Any other credentials in the environment come first, as they do for AWS's own tools."""
+    if _has(*_AWS_KEYS) or _is_on("AWS_SKIP_SIGNATURE"):
+        return None
+    return os.environ.get("AWS_PROFILE")
 
 
 def _has(*prefixes: str) -> bool:

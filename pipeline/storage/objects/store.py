@@ -13,8 +13,8 @@ import pyarrow as pa
 from pipeline.errors import InputError
 from pipeline.storage import checksums
 from pipeline.storage.base import Entry, Store, side_by_side
-from pipeline.storage.objects.calls import call, options, split
-from pipeline.storage.objects.credentials import portable_variables
+from pipeline.storage.objects.calls import call, may_have_directories, options, split
+from pipeline.storage.objects.credentials import portable_variables, profile_variables
 from pipeline.storage.objects.streams import Reader, Writer
 
 _COPIED_BY_THE_STORE = 4 << 30  # S3 refuses more than 5 GB
@@ -41,7 +41,7 @@ class ObjectStore(Store):
         return options(split(path)[0]) | {"allow_http": "true"}
 
     def variables_for_tasks(self) -> dict[str, str]:
-        return portable_variables()
+        return portable_variables() | profile_variables()
 
     def stat(self, path: str) -> Entry | None:
         file = None
@@ -99,7 +99,13 @@ class ObjectStore(Store):
 
     def remove(self, path: str) -> None:
         below = call(path, lambda bucket, key: bucket.list(key).collect())
-        side_by_side(_delete, [path, *(f"{split(path)[0]}/{found['path']}" for found in below)])
+        objects = {f"{split(path)[0]}/{found['path']}": found["size"] for found in below}
+        if not may_have_directories(path):
+            side_by_side(_delete, [path, *objects])
+            return
+        # An empty object may be a directory, and a listing may leave directories out.
+        side_by_side(_delete, [url for url, size in objects.items() if size])
+        _delete_from_the_bottom(path)
 
     def remove_if_empty(self, directory: str) -> None:
         """It has gone with its last file."""
@@ -112,6 +118,16 @@ class ObjectStore(Store):
 def _entry(path: str, found: Any) -> Entry:
     modified = found["last_modified"].timestamp()
     return Entry(path, False, found["size"], modified, version=found["e_tag"] or "")
+
+
+def _delete_from_the_bottom(path: str) -> None:
+    listed = call(path, lambda bucket, key: bucket.list_with_delimiter(key))
+    bucket, own = split(path)
+    for key in listed["common_prefixes"]:
+        _delete_from_the_bottom(f"{bucket}/{key}")
+    keys = {found["path"] for found in listed["objects"]} - {own, *listed["common_prefixes"]}
+    side_by_side(_delete, [f"{bucket}/{key}" for key in keys])
+    _delete(path)
 
 
 def _delete(path: str) -> None:
