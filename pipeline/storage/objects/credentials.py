@@ -25,8 +25,9 @@ _CONNECTION_OPTIONS = (
 
 def portable_variables() -> dict[str, str]:
     """Those that let a task on another machine reach the same stores."""
-    found = {name: text for name, text in os.environ.items() if name.startswith(_PREFIXES)}
-    return {name: text for name, text in found.items() if not name.endswith(_OF_THIS_MACHINE)}
+    # Each request asks for these, so the values of other variables are not even decoded.
+    names = [name for name in os.environ if name.startswith(_PREFIXES)]
+    return {name: os.environ[name] for name in names if not name.endswith(_OF_THIS_MACHINE)}
 
 
 def profile_variables() -> dict[str, str]:
@@ -74,9 +75,10 @@ def connection_options(prefix: str) -> dict[str, str]:
 
 def _aws_profile() -> str | None:
     """Any other credentials in the environment come first, as they do for AWS's own tools."""
-    if _has(*_AWS_KEYS) or _is_on("AWS_SKIP_SIGNATURE"):
+    profile = os.environ.get("AWS_PROFILE")
+    if not profile or _has(*_AWS_KEYS) or _is_on("AWS_SKIP_SIGNATURE"):
         return None
-    return os.environ.get("AWS_PROFILE")
+    return profile
 
 
 def _has(*prefixes: str) -> bool:
