@@ -2,7 +2,7 @@
 
 Importing Numba and loading from its own cache costs every process, and so every Hadoop task, half
 a second. Here Numba only compiles. The machine code of each module is cached as an object file,
-which later processes load with llvmlite and call through ctypes, so a kernel releases the GIL.
+which later processes load with llvmlite. A kernel releases the interpreter's lock while it runs.
 
     @kernel
     def total(values: I64, start: int) -> int: ...
@@ -13,6 +13,9 @@ checks its indices: the caller supplies every output array, large enough. It may
 functions and those of `intrinsics`. Numba turns a mix of int64 and uint64 into a float, so keep to
 int64 and convert with `np.uint64` only around shifts and hashing. The compiler assumes that
 signed arithmetic never overflows, so what may wrap goes through `hashing.plus` and `hashing.times`.
+
+A module with a `@vector_kernel` is compiled for the best instructions of the CPU at hand (see
+`processors`). Any other is compiled once, for every CPU of the architecture.
 
 With WEDGEFLOW_BOUNDSCHECK=1 kernels are compiled to check every index, and raise IndexError.
 """
@@ -36,44 +39,58 @@ ELEMENTS = {U8: np.uint8, U16: np.uint16, U32: np.uint32, I64: np.int64, F64: np
 
 CHECKED = os.environ.get("WEDGEFLOW_BOUNDSCHECK") == "1"
 OUT_OF_BOUNDS = -(2**63)  # what a checked kernel then returns
+WRONG_ARGUMENT = OUT_OF_BOUNDS + 1  # what any kernel returns in place of running
+
+# What the code of `entry_point` calls, and the objects with which it compares its arguments' types.
+INTERPRETER_FUNCTIONS = (
+    "PyArg_ParseTuple",
+    "PyErr_Clear",
+    "PyEval_SaveThread",
+    "PyEval_RestoreThread",
+)
+_EXPECTED_TYPES = (ctypes.py_object * (1 + len(ELEMENTS)))(
+    np.ndarray, *map(np.dtype, ELEMENTS.values())
+)
+_ENTRY_POINT = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.py_object, ctypes.c_void_p)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Kernel:
-    """A compiled function. Each array crosses the boundary as a pointer and a length."""
+    """A compiled function. Its machine code is loaded when it is first called."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
+    def __init__(self, function: Callable[..., Any], uses_vectors: bool = False) -> None:
+        self.function, self.uses_vectors = function, uses_vectors
         self.hints = [hint for name, hint in function.__annotations__.items() if name != "return"]
-        self.dtypes = [
-            None if hint is int else np.dtype(ELEMENTS[hint]) for hint in leaves(self.hints)
-        ]
-        self._has_groups = any(map(is_group, self.hints))
 
     @functools.cached_property
     def _entry(self) -> Callable[..., int]:
         from pipeline.native.cache import address_of
 
-        words = sum(1 if dtype is None else 2 for dtype in self.dtypes)
-        prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * words)
-        return prototype(address_of(self.function.__module__, self.function.__name__))
+        return _ENTRY_POINT(address_of(self.function.__module__, self.function.__name__))
 
     def __call__(self, *arguments: Any) -> int:
-        if self._has_groups:
-            arguments = tuple(x for a in arguments for x in (a if isinstance(a, tuple) else [a]))
-        words = []
-        for dtype, argument in zip(self.dtypes, arguments, strict=True):
-            if dtype is None:
-                words.append(int(argument))
-            elif argument.dtype == dtype and argument.ndim == 1 and argument.flags.c_contiguous:
-                words += (argument.ctypes.data, len(argument))
-            else:
-                raise TypeError(f"{self.function.__name__} needs a contiguous {dtype} vector")
-        returned = self._entry(*words)
-        if CHECKED and returned == OUT_OF_BOUNDS:
+        returned = self._entry(arguments, _EXPECTED_TYPES)
+        if returned == WRONG_ARGUMENT:
+            returned = self._entry(self._converted(self.hints, arguments), _EXPECTED_TYPES)
+        if returned == OUT_OF_BOUNDS and CHECKED:
             raise IndexError(f"{self.function.__name__} went beyond an array")
         return returned
+
+    def _converted(self, hints: Iterable[Any], arguments: Iterable[Any]) -> tuple[Any, ...]:
+        """Arguments such as a NumPy flag or an unpickled array, in exactly the expected types."""
+        converted: list[Any] = []
+        for hint, given in zip(hints, arguments, strict=True):
+            if is_group(hint):
+                converted.append(self._converted(leaves([hint]), given))
+            elif hint is int:
+                converted.append(ctypes.c_int64(int(given)).value)
+            elif given.dtype == ELEMENTS[hint] and given.ndim == 1 and given.flags.c_contiguous:
+                converted.append(given.view(ELEMENTS[hint]))
+            else:
+                dtype = np.dtype(ELEMENTS[hint])
+                raise TypeError(f"{self.function.__name__} needs a contiguous {dtype} vector")
+        return tuple(converted)
 
 
 def is_group(hint: Any) -> bool:
@@ -88,6 +105,11 @@ def leaves(hints: Iterable[Any]) -> list[Any]:
 def kernel(function: Function) -> Function:
     """Compile a module-level function, for calling from Python."""
     return cast(Function, Kernel(function))
+
+
+def vector_kernel(function: Function) -> Function:
+    """The same, for a function that gains much from the instructions of newer CPUs."""
+    return cast(Function, Kernel(function, uses_vectors=True))
 
 
 def inline(function: Function) -> Function:

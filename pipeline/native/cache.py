@@ -1,10 +1,11 @@
 """Keeps compiled kernels on disk and loads them into the process.
 
-The code targets the baseline CPU of the architecture, so one cache serves every node of a cluster.
-`places` says where it is kept.
+A file's name says for which instructions it was compiled, so machines with different CPUs can share
+one cache. `places` says where it is kept.
 """
 
 import contextlib
+import ctypes
 import functools
 import logging
 import os
@@ -20,9 +21,16 @@ import llvmlite
 import llvmlite.binding as llvm
 import xxhash
 
-from pipeline.native import CHECKED, Kernel, helpers, is_group, places
+from pipeline.native import CHECKED, INTERPRETER_FUNCTIONS, Kernel, helpers, is_group, places
+from pipeline.native.processors import (
+    BASELINE,
+    INSTRUCTION_SETS,
+    InstructionSet,
+    best_instruction_set,
+)
 
 _CHECKSUM_BYTES = 8
+_COMPILER_FILES = ("__init__.py", "compiler.py", "entry_point.py", "instructions.py")
 _lock = threading.Lock()
 
 
@@ -38,38 +46,50 @@ def _kernels_of(module: ModuleType) -> list[Kernel]:
     return [kernel for kernel in found if kernel.function.__module__ == module.__name__]
 
 
-def stored_code(module: ModuleType) -> bytes | None:
+def instruction_sets(module: ModuleType) -> tuple[InstructionSet, ...]:
+    """Those for which the module is ever compiled."""
+    uses_vectors = any(kernel.uses_vectors for kernel in _kernels_of(module))
+    return INSTRUCTION_SETS if uses_vectors else (BASELINE,)
+
+
+def own_instruction_set(module: ModuleType) -> InstructionSet:
+    """The one for which this machine loads the module."""
+    return best_instruction_set() if len(instruction_sets(module)) > 1 else BASELINE
+
+
+def stored_code(module: ModuleType, target: InstructionSet) -> bytes | None:
     """The module's kernels as an object file, if the cache has them undamaged."""
-    for stored in places.trusted_files(_file_name(module)):
+    for stored in places.trusted_files(_file_name(module, target)):
         if xxhash.xxh3_64_digest(stored[_CHECKSUM_BYTES:]) == stored[:_CHECKSUM_BYTES]:
             return stored[_CHECKSUM_BYTES:]
     return None
 
 
-def object_code(module: ModuleType, alone: bool = False) -> bytes:
+def object_code(module: ModuleType, target: InstructionSet, alone: bool = False) -> bytes:
     """From the cache, or compiled and stored there. Unless `alone`, more will be needed soon."""
-    if code := stored_code(module):
+    if code := stored_code(module, target):
         return code
     announce()
     if not alone and module.__name__.startswith("pipeline."):
         helpers.work_ahead()
     from pipeline.native.compiler import compile_kernels
 
-    code = compile_kernels(_kernels_of(module), _inlined(module, set()), _machine())
+    code = compile_kernels(_kernels_of(module), _inlined(module, set()), _machine(target))
     for directory in places.trusted_directories():
         with contextlib.suppress(OSError):
-            _store(code, directory / _file_name(module))
+            _store(code, directory / _file_name(module, target))
             break
     return code
 
 
 def export(module: ModuleType, directory: Path) -> None:
-    """Put the module's kernels into another cache."""
-    _store(object_code(module, alone=True), directory / _file_name(module))
+    """Put the module's kernels into another cache, for every CPU that may load them there."""
+    for target in instruction_sets(module):
+        _store(object_code(module, target, alone=True), directory / _file_name(module, target))
 
 
-def _file_name(module: ModuleType) -> str:
-    return f"{module.__name__}-{_version(module, _inlined(module, set()))}.o"
+def _file_name(module: ModuleType, target: InstructionSet) -> str:
+    return f"{module.__name__}-{target.name}-{_version(module, target)}.o"
 
 
 def _store(code: bytes, path: Path) -> None:
@@ -81,9 +101,12 @@ def _store(code: bytes, path: Path) -> None:
 
 
 @functools.cache
-def _loaded(module: str) -> Any:
-    code = object_code(sys.modules[module])
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+def _loaded(name: str) -> Any:
+    module = sys.modules[name]
+    code = object_code(module, own_instruction_set(module))
+    for function in INTERPRETER_FUNCTIONS:
+        llvm.add_symbol(function, ctypes.cast(ctypes.pythonapi[function], ctypes.c_void_p).value)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(BASELINE))
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine
@@ -94,10 +117,12 @@ def announce() -> None:
     logging.getLogger("wedgeflow").info("Compiling the inner loops; this happens only once.")
 
 
-def _machine() -> Any:
+def _machine(target: InstructionSet) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(opt=3, jit=True)
+    features = ",".join(f"+{feature}" for feature in target.features)
+    architecture = llvm.Target.from_triple(llvm.get_process_triple())
+    return architecture.create_target_machine(features=features, opt=3, jit=True)
 
 
 def _inlined(module: ModuleType, found: set[Callable[..., Any]]) -> set[Callable[..., Any]]:
@@ -109,11 +134,13 @@ def _inlined(module: ModuleType, found: set[Callable[..., Any]]) -> set[Callable
     return found
 
 
-def _version(module: ModuleType, inlined: set[Callable[..., Any]]) -> str:
+def _version(module: ModuleType, target: InstructionSet) -> str:
     """A digest of everything that the machine code depends on."""
-    target = llvmlite.__version__, sys.platform, platform.machine(), CHECKED
-    digest = xxhash.xxh3_64(repr(target).encode())
-    digest.update(Path(__file__).with_name("compiler.py").read_bytes())
+    machine = sys.platform, platform.machine(), target, object.__basicsize__
+    digest = xxhash.xxh3_64(repr((llvmlite.__version__, machine, CHECKED)).encode())
+    for file in _COMPILER_FILES:
+        digest.update(Path(__file__).with_name(file).read_bytes())
+    inlined = _inlined(module, set())
     groups = (hint for kernel in _kernels_of(module) for hint in kernel.hints if is_group(hint))
     for name in sorted({module.__name__, *(used.__module__ for used in (*inlined, *groups))}):
         scope = vars(sys.modules[name])

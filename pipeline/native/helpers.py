@@ -13,7 +13,8 @@ _SCRIPT = """
 import importlib, sys
 from pipeline.native import cache
 for name in sys.argv[1:]:
-    cache.object_code(importlib.import_module(name), alone=True)
+    module = importlib.import_module(name)
+    cache.object_code(module, cache.own_instruction_set(module), alone=True)
 """
 # What a sampled run needs after its first phase, in about that order.
 _LATER = (

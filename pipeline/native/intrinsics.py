@@ -1,4 +1,4 @@
-"""Machine operations for kernels. The bodies say what they mean; `compiler` supplies the code."""
+"""Machine operations for kernels. The bodies say what they mean; `instructions` has the code."""
 
 from typing import Any
 
@@ -25,6 +25,11 @@ def trailing_zeros(word: np.uint64) -> int:
 def leading_zeros(word: np.uint64) -> int:
     """The zero bits above the highest one bit; 64 for zero."""
     return 64 - int(word).bit_length()
+
+
+def count_ones(word: int) -> int:
+    """The one bits of a 64-bit word."""
+    return (int(word) % 2**64).bit_count()
 
 
 def multiply_high(a: np.uint64, b: np.uint64) -> np.uint64:

@@ -3,6 +3,7 @@
 import importlib
 import os
 import pkgutil
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
@@ -11,12 +12,18 @@ import pipeline
 from pipeline.native import cache, helpers
 
 _MOST_PROCESSES = 4
+_DECORATOR = re.compile(rb"\n@(vector_)?kernel\n")
 
 
 def compile_all(directory: Path) -> None:
     """Make a directory into a cache that has every kernel of the package."""
     modules = list(_modules_with_kernels())
-    if missing := [module.__name__ for module in modules if cache.stored_code(module) is None]:
+    missing = [
+        module.__name__
+        for module in modules
+        if cache.stored_code(module, cache.own_instruction_set(module)) is None
+    ]
+    if missing:
         cache.announce()
         count = min(len(missing), os.cpu_count() or 1, _MOST_PROCESSES)
         for helper in [helpers.start(missing[i::count]) for i in range(count)]:
@@ -28,5 +35,5 @@ def compile_all(directory: Path) -> None:
 def _modules_with_kernels() -> Iterator[ModuleType]:
     for found in pkgutil.walk_packages(pipeline.__path__, "pipeline."):
         spec = found.module_finder.find_spec(found.name, None)
-        if spec and spec.origin and b"\n@kernel\n" in Path(spec.origin).read_bytes():
+        if spec and spec.origin and _DECORATOR.search(Path(spec.origin).read_bytes()):
             yield importlib.import_module(found.name)
