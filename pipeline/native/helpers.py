@@ -3,11 +3,11 @@
 import atexit
 import contextlib
 import functools
-import os
 import subprocess
 from collections.abc import Sequence
 
 from pipeline import interpreters
+from pipeline.machine import usable_cores
 
 _SCRIPT = """
 import importlib, sys
@@ -36,7 +36,7 @@ def work_ahead() -> None:
 
     Nothing waits for that one: whatever it has not stored in time is compiled here.
     """
-    if (os.cpu_count() or 1) > 1:
+    if usable_cores() > 1:
         with contextlib.suppress(OSError):
             helper = start([f"pipeline.{name}" for name in reversed(_LATER.split())])
             atexit.register(helper.wait)

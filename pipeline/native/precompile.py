@@ -1,7 +1,6 @@
 """Compiles every kernel ahead of its use, for machines that should not have to."""
 
 import importlib
-import os
 import pkgutil
 import re
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 import pipeline
+from pipeline.machine import usable_cores
 from pipeline.native import cache, helpers
 
 _MOST_PROCESSES = 4
@@ -25,7 +25,7 @@ def compile_all(directory: Path) -> None:
     ]
     if missing:
         cache.announce()
-        count = min(len(missing), os.cpu_count() or 1, _MOST_PROCESSES)
+        count = min(len(missing), usable_cores(), _MOST_PROCESSES)
         for helper in [helpers.start(missing[i::count]) for i in range(count)]:
             helper.wait()  # whatever one has failed to store is compiled below
     for module in modules:

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline import interpreters
+from pipeline.machine import usable_cores
 from pipeline.report.forms import PlotForms
 from pipeline.report.markup import Panel
 from pipeline.results.files import plot_names
@@ -76,7 +77,7 @@ def serve() -> None:
     """The helper process: read one request, draw its plots in parallel, and write the panels."""
     request = pickle.load(sys.stdin.buffer)
     names = plot_names([request.profile])[::-1]  # the later plots are the slower ones
-    with multiprocessing.get_context("fork").Pool(min(len(names), os.cpu_count() or 1)) as pool:
+    with multiprocessing.get_context("fork").Pool(min(len(names), usable_cores())) as pool:
         drawn = pool.map(request.draw, names, chunksize=1)
         pickle.dump(dict(zip(names, drawn, strict=True)), sys.stdout.buffer)
     sys.stdout.flush()

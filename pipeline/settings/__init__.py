@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.errors import InputError
+from pipeline.machine import default_budget
 from pipeline.settings.declaration import Declaration, Scope, setting
 from pipeline.settings.method import MethodOptions
 from pipeline.settings.reading import TEXT_FORMATS, ReadOptions
@@ -71,7 +72,11 @@ class Settings(EngineOptions, ReadOptions, TableOptions, MethodOptions, OutputOp
             for winner, loser in ((one, other), (other, one)):
                 if chosen.get(winner, False) is not False:
                     fallback.pop(loser, None)
-        settings = Settings(**{**fallback, **chosen})
+        values = {**fallback, **chosen}
+        # On a cluster the budget also sizes the containers, of which this machine says nothing.
+        if values.get("engine", Settings.engine) == "local":
+            values.setdefault("memory", default_budget())
+        settings = Settings(**values)
         if settings.weight is None and (settings.merge != Settings.merge or settings.min_weight):
             raise InputError("--merge and --min-weight apply to weights. Name those with --weight.")
         if settings.edge_counts or settings.list_triangles:

@@ -1,8 +1,8 @@
 """Where jobs run, and with what resources."""
 
-import os
 from dataclasses import dataclass
 
+from pipeline.machine import USUAL_BUDGET, usable_cores
 from pipeline.settings.declaration import Scope, setting
 from pipeline.settings.values import one_of, properties, size, switch, text, web_address, whole
 
@@ -14,17 +14,13 @@ ENGINES = {
 }
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @dataclass(frozen=True)
 class EngineOptions:
     engine: str = setting(
         "local", Scope.ENGINE, one_of(tuple(ENGINES)), "Where jobs run.", "local|spark|hadoop"
     )
     workers: int = setting(
-        _cores(),
+        usable_cores(),
         Scope.ENGINE,
         whole(1, 1024),
         "Threads of the local engine.  [all cores]",
@@ -34,7 +30,14 @@ class EngineOptions:
     reducers: int | None = setting(
         None, Scope.ENGINE, whole(1, 100_000), "Reducers of each job.  [by size]", "N"
     )
-    memory: int = setting(2 << 30, Scope.ENGINE, size, "Memory budget.  [2G]", "SIZE")
+    # `Settings.of` gives the local engine a default that follows the machine.
+    memory: int = setting(
+        USUAL_BUDGET,
+        Scope.ENGINE,
+        size,
+        "Memory budget.  [1G a core, from 2G up to half the memory; 2G on a cluster]",
+        "SIZE",
+    )
     scheduler_url: str | None = setting(
         None, Scope.CALL, web_address, "Use this luigid.  [luigi.cfg, else none]", "URL"
     )
