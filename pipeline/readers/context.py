@@ -15,6 +15,9 @@ from pipeline.readers.streams.source import Source
 if TYPE_CHECKING:
     from pipeline.readers.parsing.weights import WeightParser
 
+# The large buffer is as long as one usual buffer for each so much memory, up to a limit.
+_MEMORY_FOR_A_BUFFER, _MOST_BUFFERS = 64 << 20, 4
+
 
 class ReadContext:
     """Buffers are made on first use and then reused, so no batch allocates."""
@@ -30,14 +33,25 @@ class ReadContext:
         return bytearray(BUFFER_BYTES)
 
     @functools.cached_property
+    def large_buffer(self) -> bytearray:
+        """For the fast paths, which parse a megabyte so quickly that the interpreter would show."""
+        return bytearray(self._large_bytes)
+
+    @functools.cached_property
     def columns(self) -> tuple[I64, I64]:
         """Room for the records of a full buffer, at four bytes or more each."""
-        return np.empty(BUFFER_BYTES // 4, np.int64), np.empty(BUFFER_BYTES // 4, np.int64)
+        return np.empty(self._large_bytes // 4, np.int64), np.empty(
+            self._large_bytes // 4, np.int64
+        )
 
     @functools.cached_property
     def weights(self) -> F64:
         """Room for the weights beside `columns`."""
-        return np.empty(BUFFER_BYTES // 4)
+        return np.empty(self._large_bytes // 4)
+
+    @property
+    def _large_bytes(self) -> int:
+        return BUFFER_BYTES * min(max(self.memory // _MEMORY_FOR_A_BUFFER, 1), _MOST_BUFFERS)
 
     @functools.cached_property
     def weight_parser(self) -> "WeightParser":

@@ -7,11 +7,13 @@ import gzip
 import io
 import tracemalloc
 import unicodedata
+from collections import Counter
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pipeline import readers
 from pipeline.errors import InputError
 from pipeline.readers.parsing.line_buffer import LINE_LIMIT
 from tests.readers.reading import carry_out, plan, read, refusal
@@ -116,6 +118,18 @@ def test_the_longest_line(write):
     for top in ("", "a,b\n" * 600):
         assert read(write(top + line)).records[-1] == ("a", line[2:])
         assert "longer than the limit of 1 MiB" in refusal(write(f"{top}{line}b\n"))
+
+
+@pytest.mark.parametrize("memory", [1 << 20, 1 << 30], ids=["small buffer", "large buffer"])
+def test_the_longest_line_does_not_depend_on_the_buffer(write, memory):
+    def records(length):
+        line = "3 4 " + "x" * (length - 4)
+        path = write("1 2 x\n" * 200_000 + f"{line}\n" + "5 6 x\n" * 300_000)
+        return sum(len(pairs.v) for pairs in readers.read(plan(path).splits, Counter(), 0, memory))
+
+    assert records(LINE_LIMIT) == 500_001
+    with pytest.raises(InputError, match="line 200001: is longer than the limit"):
+        records(LINE_LIMIT + 1)
 
 
 @pytest.mark.parametrize("top", [0, 600])

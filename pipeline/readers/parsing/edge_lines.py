@@ -40,7 +40,9 @@ class LineRange:
 
     def read(self, context: ReadContext) -> Iterator[Pairs]:
         entries = -context.counters[SKIPPED]
-        buffer = LineBuffer(self.source, context.buffer, self.start, self.stop)
+        is_long = self.size > len(context.buffer) and _has_fast_path(context, self.layout)
+        content = context.large_buffer if is_long else context.buffer
+        buffer = LineBuffer(self.source, content, self.start, self.stop)
         parser = LineParser(context, buffer, self.layout)
         for _ in buffer.lines(self.mid_line):
             for pairs in parser.parse(buffer.start, buffer.end, buffer.is_last):
@@ -68,9 +70,7 @@ class LineParser:
     def __init__(self, context: ReadContext, buffer: LineBuffer, layout: Layout) -> None:
         self._context, self._buffer, self._layout = context, buffer, layout
         self._marks = np.empty(len(buffer.data) // 8, np.uint8)
-        starts_with_integers = not layout.names and sorted(layout.columns) == [0, 1]
-        has_weight_behind = layout.weight is None or 1 < layout.weight.column < layout.width
-        self._has_fast_path = context.has_fast_path and starts_with_integers and has_weight_behind
+        self._has_fast_path = _has_fast_path(context, layout)
 
     def parse(self, at: int, end: int, is_last: bool) -> Iterator[Pairs]:
         """The records of the lines between two places in the buffer."""
@@ -115,6 +115,12 @@ class LineParser:
         from pipeline.readers.parsing.general_lines import GeneralParser
 
         return GeneralParser(self._context, self._buffer, self._layout)
+
+
+def _has_fast_path(context: ReadContext, layout: Layout) -> bool:
+    starts_with_integers = not layout.names and sorted(layout.columns) == [0, 1]
+    has_weight_behind = layout.weight is None or 1 < layout.weight.column < layout.width
+    return context.has_fast_path and starts_with_integers and has_weight_behind
 
 
 def _within(v: I64, w: I64, limits: tuple[int, int]) -> bool:

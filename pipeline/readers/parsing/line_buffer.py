@@ -62,7 +62,8 @@ class LineBuffer:
         self.offset += self.end
         self.start = 0
         wanted = max(self._stop - self.offset - kept, 0) + max(kept, _OVERSHOOT)
-        count = stream.readinto(memoryview(self.content)[kept : min(kept + wanted, LINE_LIMIT + 1)])
+        room = len(self.content) - PADDING + 1
+        count = stream.readinto(memoryview(self.content)[kept : min(kept + wanted, room)])
         if not count:
             self.content[kept] = ord("\n")
             self.is_last = True
@@ -73,8 +74,21 @@ class LineBuffer:
         if last_owned < self._filled and (found := self._line_end(max(last_owned, 0))) >= 0:
             self.end, self.is_last = found + 1, True
         else:
-            found = self.content.rfind(b"\n", 0, self._filled)
-            self.end = max(found, self.content.rfind(b"\r", found + 1, self._filled)) + 1
+            self.end = self._last_line_end(0, self._filled) + 1
+        self._stop_before_a_long_line()
+
+    def _stop_before_a_long_line(self) -> None:
+        """The next filling then refuses that line, as it would in a buffer too small for it."""
+        checked = self.start
+        while self.end - checked > LINE_LIMIT + 1:
+            found = self._last_line_end(checked, checked + LINE_LIMIT + 1)
+            if found < 0:
+                self.end, self.is_last = checked, False
+            checked = max(checked, found + 1)
+
+    def _last_line_end(self, start: int, stop: int) -> int:
+        found = self.content.rfind(b"\n", start, stop)
+        return max(found, self.content.rfind(b"\r", max(start, found + 1), stop))
 
     def _line_end(self, start: int) -> int:
         found = self.content.find(b"\n", start, self._filled)
