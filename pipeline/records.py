@@ -6,7 +6,7 @@ because it imports pandas, where that is installed, which takes longer than a sm
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +18,7 @@ Batch: TypeAlias = pa.RecordBatch
 
 # Long enough to hide the interpreter's cost per batch, short enough to stay in the CPU's cache.
 BATCH_ROWS = 1 << 17
+_MOST_JOINED_BYTES = 4 << 20
 
 NOTHING: I64 = np.empty(0, np.int64)
 INTEGER, FLOAT, FLAGS = pa.int64(), pa.float64(), pa.uint8()
@@ -46,6 +47,36 @@ def batch(layout: pa.Schema, *values: NDArray[Any]) -> Batch:
     if (given := [column.type for column in arrays]) != layout.types:
         raise TypeError(f"the columns {layout.names} need the types {layout.types}, not {given}")
     return pa.RecordBatch.from_arrays(arrays, schema=layout)
+
+
+class Columns(NamedTuple):
+    """Numeric records that are still NumPy arrays.
+
+    Making a batch holds the interpreter's lock for some 50 µs. So a mapper that emits after each
+    batch of edges emits these instead, and the engine makes one batch of many of them.
+    """
+
+    schema: pa.Schema
+    arrays: Sequence[NDArray[Any]]
+
+    @property
+    def num_rows(self) -> int:
+        return len(self.arrays[0])
+
+    @property
+    def nbytes(self) -> int:
+        return sum(values.nbytes for values in self.arrays)
+
+
+def as_batch(records: Batch | Columns) -> Batch:
+    return batch(records.schema, *records.arrays) if isinstance(records, Columns) else records
+
+
+def as_columns(records: Batch | Columns) -> Columns:
+    """The records must be numeric."""
+    if isinstance(records, Columns):
+        return records
+    return Columns(records.schema, [_as_numpy(values, values.type) for values in records.columns])
 
 
 def column(records: Batch, key: str | int) -> I64:
@@ -120,16 +151,19 @@ def concatenate(batches: Iterable[Batch], layout: pa.Schema) -> Batch:
 def rebatched(batches: Iterable[Batch], most_rows: int = BATCH_ROWS) -> Iterator[Batch]:
     """The same records in batches of at most so many rows, with runs of tiny ones joined."""
     tiny: list[Batch] = []
-    rows = 0
+    rows = size = 0
+    usual_rows = min(most_rows, BATCH_ROWS)
     for records in batches:
-        if records.num_rows >= most_rows // 8:
+        if records.num_rows > most_rows:
             for start in range(0, records.num_rows, most_rows):
                 yield records.slice(start, most_rows)
+        elif records.num_rows >= usual_rows // 8:
+            yield records
         elif records.num_rows:
             tiny.append(records)
-            rows += records.num_rows
-            if rows >= most_rows // 2:
+            rows, size = rows + records.num_rows, size + records.nbytes
+            if rows >= usual_rows // 2 or size >= _MOST_JOINED_BYTES:
                 yield concatenate(tiny, records.schema)
-                tiny, rows = [], 0
+                tiny, rows, size = [], 0, 0
     if tiny:
         yield concatenate(tiny, tiny[0].schema)

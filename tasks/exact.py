@@ -1,5 +1,6 @@
 """The phases of `--exact`, which follow phases 0 and 1."""
 
+from pipeline.engines import engine_for
 from pipeline.engines.base import Engine
 from pipeline.engines.inputs import StoredTables
 from pipeline.phases import edge_values
@@ -13,8 +14,9 @@ from pipeline.phases.exact import (
     x5_summary,
 )
 from pipeline.phases.exact.blocks import BLOCK_SIZES, BORDERS_NOTE, Borders
+from pipeline.phases.exact.rank_table import TableShape
 from pipeline.phases.exact.ranks import COLOUR_SIZES, COLOURS_NOTE, Ranks
-from pipeline.phases.exact.schedule import Schedule
+from pipeline.phases.exact.schedule import Schedule, block_sizes
 from pipeline.phases.exact.x4_count_values import CountWithValues
 from pipeline.phases.p1a_degrees import DEGREES
 from pipeline.results.profile import Parameters
@@ -51,8 +53,9 @@ class Exact1RankFirstEnds(CountingTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         colours = self._colours(inputs.rows(DEGREES))
+        ranks, table = Ranks.from_degrees(inputs, colours), TableShape.from_degrees(inputs)
         return x1_rank_first.RankFirstEnds(
-            Ranks.from_degrees(inputs, colours), colours, self.values
+            ranks, colours, self.values, table if _fits(table, engine) else None
         )
 
     def _colours(self, vertices: int) -> int:
@@ -72,6 +75,8 @@ class Exact2RankSecondEnds(CountingTask):
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
         colours = stored_colours(inputs, ranks.vertices)
+        if table := TableShape.noted(inputs):
+            return x2_rank_second.NoEdgesToRank(colours, table)
         return x2_rank_second.RankSecondEnds(ranks, colours, self.values)
 
 
@@ -79,12 +84,28 @@ class Exact3Blocks(CountingTask):
     label = x3_blocks.LABEL
 
     def needs(self) -> Needs:
-        return [Exact1RankFirstEnds, Exact2RankSecondEnds]
+        return [Phase0Clean, Exact1RankFirstEnds, Exact2RankSecondEnds]
+
+    def run(self) -> None:
+        """x1 and x2 may have left the edges to a table for which there is no longer room."""
+        table = self._table()
+        if table and not _fits(table, engine_for(self.settings, self.work)):
+            for task in map(self.phase_task, (Exact1RankFirstEnds, Exact2RankSecondEnds)):
+                task.run_again()
+        super().run()
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
-        colours = stored_colours(inputs, ranks.vertices)
-        return x3_blocks.Blocks(Borders.balanced(ranks, BLOCK_SIZES), colours, self.values)
+        borders, colours = (
+            Borders.balanced(ranks, BLOCK_SIZES),
+            stored_colours(inputs, ranks.vertices),
+        )
+        return x3_blocks.Blocks(borders, colours, self.values, ranks, self._table())
+
+    def _table(self) -> TableShape | None:
+        """x2 has the last word, since x1 may have been lost and computed again after it."""
+        second = Output.open(self.phase_task(Exact2RankSecondEnds).path)
+        return TableShape.noted(StoredTables([second]))
 
 
 class Exact4Count(CountingTask):
@@ -96,7 +117,7 @@ class Exact4Count(CountingTask):
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
         if not self.values:
-            return x4_count.Count(ranks, schedule_for(inputs, ranks, engine, further_bytes=0))
+            return x4_count.Count(ranks, schedule_for(inputs, ranks, engine))
         schedule = schedule_for(inputs, ranks, engine, sides.bytes_per_edge(self.values))
         is_signed = inputs.counter(edge_values.NEGATIVE_EDGES) > 0
         largest = edge_values.largest_weight(inputs)
@@ -123,12 +144,29 @@ class Exact5Summary(BinnedTask):
         return x5_summary.ExactSummary(parameters, self.values)
 
 
+def _fits(table: TableShape, engine: Engine) -> bool:
+    """On a cluster each mapper would have to build the table for itself, which a join outruns."""
+    return engine.runs_in_one_process and table.size <= _held_memory(engine)
+
+
+def _held_memory(engine: Engine) -> int:
+    """The bytes for what the mappers of one process hold together."""
+    return engine.threads * engine.task_memory * 2 // 5
+
+
 def schedule_for(
-    inputs: StoredTables, ranks: Ranks, engine: Engine, further_bytes: int
+    inputs: StoredTables, ranks: Ranks, engine: Engine, shared_bytes: int = 0, own_bytes: int = 0
 ) -> Schedule:
-    """For a phase that needs x3, and that holds so many further bytes for each edge."""
-    held_memory = engine.task_memory * 2 // 5
-    return Schedule.of(inputs, stored_borders(inputs, ranks), held_memory, further_bytes)
+    """For a phase that needs x3, and that keeps further bytes for each edge of a group.
+
+    The mappers of a process have one copy of the `shared_bytes`, and one each of the `own_bytes`.
+    """
+    borders, further_bytes = (
+        stored_borders(inputs, ranks),
+        shared_bytes + engine.threads * own_bytes,
+    )
+    sizes = block_sizes(inputs, borders)
+    return Schedule(borders, *sizes, _held_memory(engine), further_bytes, engine.threads)
 
 
 def stored_colours(inputs: StoredTables, vertices: int) -> int:

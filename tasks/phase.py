@@ -16,12 +16,13 @@ from pipeline.engines.base import Engine
 from pipeline.engines.execute import execute
 from pipeline.engines.inputs import StoredTables
 from pipeline.errors import InputError
+from pipeline.machine import USUAL_BUDGET
 from pipeline.phases.base import Label, Phase
 from pipeline.readers.discovery.identity import READING_RULES, RULES_NOTE, InputIdentity
 from pipeline.settings import Scope, Settings
-from pipeline.storage import absolute
+from pipeline.storage import absolute, store_for
 from pipeline.storage.committing import commit
-from pipeline.storage.output import Output
+from pipeline.storage.output import MANIFEST, Output
 from pipeline.storage.workspace import Workspace
 from tasks import listings, old_formats, progress
 from tasks.base import EngineTask, takes
@@ -172,9 +173,12 @@ class PhaseTask(GraphTask):
             return None
         if (self._origin or self).reads_blocks:
             return None
-        memory = engine_for(self.settings, self.work).task_memory
-        paths = old_formats.count_of_release_1(self.workspace, self.settings, memory)
-        return paths.get(self.label.number)
+        # That release's default budget did not follow the machine.
+        for settings in (self.settings, dataclasses.replace(self.settings, memory=USUAL_BUDGET)):
+            memory = engine_for(settings, self.work).task_memory
+            if paths := old_formats.count_of_release_1(self.workspace, settings, memory):
+                return paths[self.label.number]
+        return None
 
     def path_under(self, versions: dict[str, int | str]) -> str:
         determinants = self.determinants() | old_formats.without_version_1(versions)
@@ -195,3 +199,8 @@ class PhaseTask(GraphTask):
                 made = execute(str(self.label), phase, inputs, engine, staging, reporter, self.path)
             notes = {**made.manifest.notes, "run": run_id.get(), RULES_NOTE: READING_RULES}
             commit(made.path, self.path, dataclasses.replace(made.manifest, notes=notes))
+
+    def run_again(self) -> None:
+        """Replace a finished output. Without its manifest it counts as damaged."""
+        store_for(self.path).remove(f"{self.path}/{MANIFEST}")
+        self.run()

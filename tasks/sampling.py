@@ -5,6 +5,8 @@ from typing import Any
 from pipeline.engines.base import Engine
 from pipeline.engines.inputs import StoredTables
 from pipeline.estimation.plan import SamplingPlan, usual_upward_samples
+from pipeline.estimation.sample_memory import SampleMemory
+from pipeline.machine import LEAST_BUDGET
 from pipeline.phases import (
     edges,
     p2a_centres,
@@ -23,6 +25,7 @@ from pipeline.phases.p1c_gather_bins import degree_bins
 from pipeline.phases.p1e_upward_degrees import UPWARD_WEDGES
 from pipeline.results.profile import Parameters
 from pipeline.settings import Scope, Settings
+from pipeline.storage.output import Output
 from tasks.base import takes
 from tasks.cleaning import Phase0Clean
 from tasks.degrees import (
@@ -35,6 +38,7 @@ from tasks.degrees import (
     Phase1fVertexSums,
 )
 from tasks.phase import Needs, PhaseTask
+from tasks.progress import log
 
 
 @takes(Scope.SAMPLES)
@@ -69,6 +73,27 @@ class Phase2aCentres(SampledTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         return p2a_centres.Centres(self.plan(inputs), self.seed, self.kinds)
+
+    def run(self) -> None:
+        super().run()
+        self._warn_if_too_many(StoredTables([Output.open(self.path)]))
+
+    def _warn_if_too_many(self, chosen: StoredTables) -> None:
+        """Only now is the number of samples known, and none has been drawn yet."""
+        centres = sum(chosen.rows(kind.table(p2a_centres.CENTRES)) for kind in self.kinds)
+        samples = sum(chosen.counter(kind.table(p2a_centres.SAMPLES)) for kind in self.kinds)
+        sizes = SampleMemory(self.values.directed, self.values.weighted)
+        most = sizes.needed(centres, closed=samples)
+        if most > max(self.memory, LEAST_BUDGET):
+            log.warning(
+                "Warning: %s samples may not fit in --memory %dM. They need %dM if none is closed, "
+                "and %dM if all are. Raise --memory, lower -k, --tau or --upward-samples, or use "
+                "--exact, which keeps to any budget.",
+                f"{samples:,}",
+                self.memory >> 20,
+                sizes.needed(centres, closed=0) >> 20,
+                most >> 20,
+            )
 
 
 class Phase2bGatherCentres(SampledTask):

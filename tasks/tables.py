@@ -133,7 +133,7 @@ class Tables5EdgeCounts(TableTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
-        schedule = schedule_for(inputs, ranks, engine, y5_edge_counts.HELD_BYTES)
+        schedule = schedule_for(inputs, ranks, engine, own_bytes=y5_edge_counts.HELD_BYTES)
         return y5_edge_counts.CountOnEdges(ranks, schedule, self.values, inputs.note("ids"))
 
 
@@ -153,7 +153,7 @@ class Tables6ListTriangles(TableTask):
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks, types = Ranks.stored(inputs), types_named(self.list_triangles or "all")
         self._announce_size(inputs, types)
-        schedule = schedule_for(inputs, ranks, engine, further_bytes=int(self.values.directed))
+        schedule = schedule_for(inputs, ranks, engine, shared_bytes=int(self.values.directed))
         return y6_list_triangles.ListTriangles(
             ranks, schedule, self.values, inputs.note("ids"), types
         )

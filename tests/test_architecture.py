@@ -36,7 +36,9 @@ HOMES = {
     "luigi": ("tasks",),
     "click": ("wedgeflow.cli",),
     "mrjob": ("pipeline.engines.hadoop.mr_job",),
-    "numba": ("pipeline.native.compiler",),
+    "numba": tuple(
+        f"pipeline.native.{name}" for name in ("compiler", "entry_point", "instructions")
+    ),
     "hdfs_native": ("pipeline.storage",),
     "pyspark": ("pipeline.engines.spark", "wedgeflow.graphs.spark_frames"),
     "matplotlib": ("pipeline.report", "wedgeflow.result"),

@@ -1,4 +1,8 @@
+import json
+import os
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -10,6 +14,7 @@ from hypothesis import strategies as st
 from pyarrow import parquet
 
 import wedgeflow
+from pipeline.engines.local import engine
 from pipeline.phases.exact import blocks, finding, ranks
 from pipeline.phases.exact.schedule import Schedule
 from tasks import exact
@@ -43,7 +48,7 @@ def in_small_pieces(monkeypatch, top_ranks):
     monkeypatch.setattr(exact, "BLOCK_SIZES", blocks.BLOCK_SIZES._replace(most_load=3000))
     monkeypatch.setattr(finding, "MOST_TOP_RANKS", top_ranks)
     monkeypatch.setattr(
-        Schedule, "_held_groups", lambda self: (range(b, b + 1) for b in range(len(self.edges)))
+        Schedule, "_held_groups", lambda self: [range(b, b + 1) for b in range(len(self.edges))]
     )
 
 
@@ -58,11 +63,13 @@ def test_equals_networkx_vertex_by_vertex(data):
     check_against_networkx(edges, omega=data.draw(st.sampled_from([1.2, 2, 5])))
 
 
-@pytest.mark.parametrize("top_ranks", [0, 40, 1 << 19])
-@pytest.mark.parametrize("stride", [1, -(2**33)])
-def test_a_graph_far_beyond_the_budget(monkeypatch, top_ranks, stride):
-    """It has many colours and blocks, and each of the three ways of intersecting has its turn."""
+@pytest.mark.parametrize(("top_ranks", "has_table"), [(0, True), (40, False), (1 << 19, True)])
+@pytest.mark.parametrize("stride", [1, -1, -(2**33)])
+def test_a_graph_far_beyond_the_budget(monkeypatch, top_ranks, has_table, stride):
+    """It has many colours and blocks, and each way of ranking and of intersecting has its turn."""
     in_small_pieces(monkeypatch, top_ranks)
+    monkeypatch.setattr(exact, "_fits", lambda table, engine: has_table)
+    monkeypatch.setattr(engine, "_LEAST_TASK_SPLITS", 1e-7)  # all threads take part
     graph = np.vstack([skewed(6000, 15000), complete(60) * 7]) * stride
     assert check_against_networkx(graph.tolist(), omega=1.5) > 8
 
@@ -102,6 +109,42 @@ def test_stored_phases_outlast_a_change_of_the_tuning_constants(
     for phase in [*lost.split(), "x5"]:
         shutil.rmtree(next(tmp_path.glob(f"work/*/{phase}-*")))
     assert analyze(graph, exact=True).table("vertices").sort_by("vertex") == first
+
+
+@pytest.mark.parametrize("lost", ["x3", "x1 x3", "x2 x3"])
+@pytest.mark.parametrize("budgets", [("2G", "1M"), ("1M", "2G")])
+def test_a_count_goes_on_with_another_budget(phases, tmp_path, lost, budgets):
+    """The table of all ranks fits only in the larger one."""
+    graph = skewed(9000, 30_000) << 20
+    first, run = phases(graph, exact=True, memory=budgets[0])
+    assert (run["x2"]["records_out"] == 0) == (budgets[0] == "2G")
+    vertices = first.table("vertices").sort_by("vertex")
+    for phase in [*lost.split(), "x4", "x5"]:
+        shutil.rmtree(next(tmp_path.glob(f"work/*/{phase}-*")))
+    shutil.rmtree(tmp_path / "out")
+    second, run = phases(graph, exact=True, memory=budgets[1])
+    assert second.table("vertices").sort_by("vertex") == vertices
+    assert run["x2"]["records_out"] > 0
+
+
+def test_earlier_releases_do_not_take_unranked_edges_for_none(analyze, tmp_path):
+    analyze(skewed(), exact=True)
+    manifests = tmp_path.glob("work/*/*/_manifest.json")
+    later = [
+        file.parent.name[:2] for file in manifests if json.loads(file.read_text())["format"] > 1
+    ]
+    assert sorted(later) == ["x1", "x2"]
+
+
+def test_a_cpu_without_vector_instructions_gives_the_same_figures(analyze, tmp_path):
+    graph = save(tmp_path / "g", np.vstack([skewed(3000, 30_000), complete(150) * 7]))
+    command = [sys.executable, "-m", "wedgeflow", "run", graph, "--exact", "--no-report"]
+    subprocess.run(
+        command, cwd=tmp_path, env=os.environ | {"WEDGEFLOW_CPU": "baseline"}, check=True
+    )
+    older, own = wedgeflow.Result.load(tmp_path / "wedgeflow-out"), analyze(graph, exact=True)
+    assert older == own
+    assert older.table("vertices").sort_by("vertex") == own.table("vertices").sort_by("vertex")
 
 
 def test_vertices_come_back_under_their_names():

@@ -13,7 +13,7 @@ from pipeline.bins.binning import Binning
 from pipeline.bins.degree_bins import DegreeBin, DegreeBins
 from pipeline.bins.triangle_classes import BINS
 from pipeline.estimation import triads
-from pipeline.phases.exact import finding, tallying, value_sums
+from pipeline.phases.exact import finding, hubs, tallying, value_sums
 from pipeline.phases.exact.blocks import Rows
 from pipeline.phases.exact.checking import Checker
 from pipeline.phases.exact.ranks import Ranks
@@ -66,7 +66,11 @@ class Case:
 def case(request, monkeypatch):
     monkeypatch.setattr(finding, "MOST_TOP_RANKS", request.param)
     monkeypatch.setattr(finding, "BATCH_TRIANGLES", 50)
-    graph = nx.Graph((v, w) for v, w in skewed(70, 900, request.param).tolist() if v != w)
+    return case_of(skewed(70, 900, request.param), own=range(10, 58), held=range(30, 66))
+
+
+def case_of(edges, own, held):
+    graph = nx.Graph((v, w) for v, w in edges.tolist() if v != w)
     graph = nx.relabel_nodes(graph, {v: i for i, v in enumerate(sorted(graph, key=graph.degree))})
     generator = np.random.default_rng(0)
     for edge in graph.edges.values():
@@ -74,15 +78,16 @@ def case(request, monkeypatch):
     degrees, firsts, counts = np.unique(
         [graph.degree[v] for v in sorted(graph)], return_index=True, return_counts=True
     )
-    lows = [Binning().lowest_degree(b) for b in range(1, 10)]
+    lows = [Binning().lowest_degree(b) for b in range(1, 12)]
     theta = DegreeBins(tuple(DegreeBin(b, low, 0, 0, 0) for b, low in enumerate(lows, 1)), 0)
     tallier = tallying.Tallier(Ranks(degrees, 0 * degrees, firsts, counts), theta)
-    own, held = range(10, 58), range(30, 66)
-    triangles = [
+    held = range(held.start, min(held.stop, len(graph)))
+    triangles = sorted(
         (u, v, w)
-        for u, v, w in itertools.combinations(sorted(graph), 3)
-        if u in own and v in held and {v, w} <= graph[u].keys() and w in graph[v]
-    ]
+        for u in own
+        for v, w in itertools.combinations(sorted(graph[u]), 2)
+        if u < v and v in held and w in graph[v]
+    )
     assert len(triangles) > 200
     return Case(graph, Block(graph, own), Block(graph, held), tallier, triangles)
 
@@ -106,8 +111,25 @@ def test_finding(case):
 
 @pytest.mark.parametrize("is_fused", [True, False])
 def test_counting_on_the_own_edges(case, is_fused):
-    checker = Checker(case.held.rows, case.tallier)
-    counts = checker.counts(case.own.rows) if is_fused else case.counts()
+    no_hubs = hubs.Hubs.among(case.held.rows, case.tallier.top)
+    checker = Checker(case.held.rows, no_hubs, case.tallier)
+    check_counts(case, checker.counts(case.own.rows) if is_fused else case.counts())
+
+
+@pytest.mark.parametrize("words_per_neighbour", [1000, 0.2, 0.001], ids=["rows", "both", "pairs"])
+@pytest.mark.parametrize("edges_per_bit", [0.01, 0.29, 1.5])
+def test_counting_with_hubs(monkeypatch, words_per_neighbour, edges_per_bit):
+    """There are several words of hubs, whose bins end within words, and hundreds of stamps."""
+    monkeypatch.setattr(hubs, "WORDS_PER_NEIGHBOUR", words_per_neighbour)
+    monkeypatch.setattr(hubs, "EDGES_PER_BIT", edges_per_bit)
+    monkeypatch.setattr(finding, "_TOP_DEGREE", 2)
+    case = case_of(skewed(600, 6000), own=range(100, 590), held=range(50, 600))
+    found = hubs.Hubs.among(case.held.rows, case.tallier.top)
+    assert found.first < len(case.graph) - 40
+    check_counts(case, Checker(case.held.rows, found, case.tallier).counts(case.own.rows))
+
+
+def check_counts(case, counts):
     as_middle = Counter((u, v) for u, v, _ in case.triangles)
     as_highest = Counter((u, w) for u, _, w in case.triangles)
     assert counts.as_middle.tolist() == [as_middle[edge] for edge in case.own.edges]

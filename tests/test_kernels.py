@@ -1,26 +1,30 @@
 """Compiling kernels, keeping them, and checking their indices."""
 
 import os
+import pickle
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
-from pipeline.native import hashing
+from pipeline.native import hashing, processors
+from pipeline.native.distinct import distinct_edges
 from pipeline.native.edge_set import edge_hash
 from pipeline.native.sorting import sorted_words
+from pipeline.phases.edges import _unpack
+from pipeline.records import NOTHING
 
 MODULE = """
 import numpy as np
-from pipeline.native import I64, U8, inline, kernel
+from pipeline.native import I64, U8, inline, kernel, vector_kernel
 from pipeline.native.intrinsics import load64
 
 @inline
 def _element(values: I64, i: int) -> int:
     return values[i]
 
-@kernel
+@vector_kernel
 def total(values: I64, count: int) -> int:
     found = 0
     for i in range(count):
@@ -78,6 +82,52 @@ def test_another_users_cache_is_not_loaded(python, tmp_path):
     os.chown(tmp_path / "cache", 54321, 54321)
     done = python(TOTAL)
     assert done.stdout == "30 True\n" and "others can write to it" in done.stderr
+
+
+def test_machines_with_different_cpus_share_a_cache(python, tmp_path):
+    best = processors.best_instruction_set().name
+    assert python(TOTAL).stdout == "30 True\n"
+    assert python(TOTAL, WEDGEFLOW_CPU="baseline").stdout == f"30 {best != 'baseline'}\n"
+    assert {file.name.split("-")[1] for file in tmp_path.glob("cache/*.o")} == {best, "baseline"}
+
+
+def test_a_node_with_an_older_cpu_finds_its_code_in_the_archive(python, tmp_path):
+    python("import pathlib, pipeline.native.cache as c; c.export(k, pathlib.Path('packed'))")
+    for known in processors.INSTRUCTION_SETS:
+        node = {"WEDGEFLOW_CACHE": str(tmp_path / "packed"), "WEDGEFLOW_CPU": known.name}
+        assert python(TOTAL, **node).stdout == "30 False\n"
+
+
+@pytest.mark.skipif(len(processors.INSTRUCTION_SETS) == 1, reason="all CPUs of this kind are alike")
+@pytest.mark.parametrize(
+    ("lacking", "chosen"), [("", "avx512"), ("avx512vpopcntdq", "avx2"), ("bmi2", "baseline")]
+)
+def test_one_missing_feature_rules_out_an_instruction_set(monkeypatch, lacking, chosen):
+    monkeypatch.delenv("WEDGEFLOW_CPU", raising=False)
+    monkeypatch.setattr(processors, "_has_feature", lambda name: name != lacking)
+    assert processors.best_instruction_set.__wrapped__().name == chosen
+
+
+def test_a_kernel_checks_its_arrays():
+    pairs, v, w = np.array([1 << 32 | 2] * 4), *np.zeros((2, 4), np.int64)
+    for wrong in (pairs.astype(float), pairs.astype(">i8"), pairs[::2], pairs.reshape(2, 2)):
+        with pytest.raises(TypeError, match="_unpack needs a contiguous int64 vector"):
+            _unpack(wrong, v, w)
+    for right in (pickle.loads(pickle.dumps(pairs)), pairs.astype(np.longlong)):
+        w[:] = 0
+        _unpack(right, v, w)
+        assert w.tolist() == [2] * 4
+
+
+@pytest.mark.parametrize("is_wide", [False, True])
+@pytest.mark.parametrize("count", [0, 5, 50_000])
+def test_repeated_edges_are_dropped(count, is_wide):
+    edges = np.random.default_rng(0).integers(-150, 150, (count, 2)) << 20
+    edges = np.vstack([edges, np.tile(edges[:1], (2 * count, 1))])  # one bucket is far too large
+    columns = list(edges.T.copy()) if is_wide else [edges @ [1 << 32, 1], NOTHING]
+    expected = set(zip(*(column.tolist() for column in columns[: 1 + is_wide]), strict=True))
+    kept = zip(*(column.tolist() for column in distinct_edges(*columns)), strict=True)
+    assert sorted(kept) == sorted(expected)
 
 
 @np.errstate(over="ignore")

@@ -2,16 +2,19 @@
 
 import dataclasses
 import resource
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from pipeline import readers, records
 from pipeline.engines import steps
+from pipeline.estimation import estimator, precision
 from pipeline.phases.p0_clean import Clean
 from pipeline.storage.parts import PartWriter
-from tests.graphs import skewed, star
-from wedgeflow import InputError
+from tasks import runner
+from tests.graphs import Naive, save, skewed, star
+from wedgeflow import InputError, Phase2aCentres
 
 
 @pytest.mark.parametrize("stride", [1, 2**40], ids=["narrow", "wide"])
@@ -44,6 +47,37 @@ def test_a_partition_that_is_too_big_is_cut_up(analyze, monkeypatch):
 def test_samples_that_no_machine_holds_are_refused(analyze):
     with pytest.raises(InputError, match="Lower -k"):
         analyze(star(100_000), samples=10**10)
+
+
+def test_samples_that_may_not_fit_are_announced_before_any_is_drawn(tmp_path, caplog):
+    graph = save(tmp_path / "star", star(4000))
+    for samples, is_announced in ((1_000_000, False), (4_000_000, True)):
+        task = Phase2aCentres(inputs=str(graph), work=tmp_path, samples=samples, memory="512M")
+        runner.build(task, None)
+        assert ("4,000,000 samples may not fit in --memory 512M" in caplog.text) == is_announced
+
+
+def test_the_bins_may_be_estimated_a_few_at_a_time(analyze, tmp_path, monkeypatch):
+    settings = {"samples": 300, "upward_samples": 3000, "tau": 20}
+    together = analyze(skewed(3000, 40_000), **settings)
+    monkeypatch.setattr(estimator, "_CORNERS_AT_ONCE", 1)
+    assert analyze(skewed(3000, 40_000), work=tmp_path / "apart", **settings) == together
+
+
+def test_precision_counts_exactly_only_where_the_ranks_suffice():
+    def is_chosen(vertices):
+        last = SimpleNamespace(edges=6 * 10**9, vertices=vertices)
+        return precision.is_exact_cheaper(last, upward_wedges=10**10, samples=10**10)
+
+    assert is_chosen(2**32 - 1) and not is_chosen(2**32)
+
+
+def test_degrees_are_counted_in_full_ranges_in_sparse_ones_and_by_hash(analyze):
+    generator = np.random.default_rng(0)
+    ids = np.concatenate([np.arange(70_000), 200_000 + 997 * np.arange(300), [2**40, -5]])
+    graph = np.vstack([generator.choice(ids, (100_000, 2)), star(1000) + 5, [[2**40, -5]]])
+    vertices = analyze(graph, exact=True).table("vertices").to_pydict()
+    assert dict(zip(vertices["vertex"], vertices["degree"], strict=True)) == Naive(graph).degree
 
 
 def test_a_task_may_write_more_tables_than_files_can_be_open(tmp_path):

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from pipeline.phases.base import Phase
 from pipeline.storage.output import Output, Part
 
-# The interpreter, its libraries and the gathered objects: set aside before tasks get their shares.
+# The interpreter, its libraries and the gathered objects: set aside before the rest goes to tasks.
 _BASE_MEMORY = 200 << 20
 
 
@@ -33,6 +33,7 @@ class Job:
     phase: Phase
     inputs: tuple[Output, ...]
     task_memory: int
+    threads: int = 1  # tasks that run in one process at once
 
     @property
     def number(self) -> str:
@@ -83,6 +84,14 @@ class Engine(Protocol):
     @property
     def task_memory(self) -> int:
         """The bytes that one map or reduce task may use."""
+
+    @property
+    def runs_in_one_process(self) -> bool:
+        """Whether all mappers of a job do."""
+
+    @property
+    def threads(self) -> int:
+        """How many tasks run in one process at once, and so can share what they only read."""
 
     @property
     def split_bytes(self) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pipeline.engines import steps
 from pipeline.engines.base import Engine, Job, Progress
 from pipeline.engines.inputs import splits_of
+from pipeline.memory import release_freed_memory
 from pipeline.phases.base import Phase
 from pipeline.storage import store_for
 from pipeline.storage.committing import place_for_parts
@@ -25,8 +26,9 @@ def execute(
     started = time.perf_counter()
     store, directory = store_for(staging), place_for_parts(staging, path)
     while True:
+        release_freed_memory()
         store.make_directory(f"{staging}/job")
-        job = Job(title, phase, tuple(inputs), engine.task_memory)
+        job = Job(title, phase, tuple(inputs), engine.task_memory, engine.threads)
         if phase.gathers:
             outcome = steps.map_to_parts(job, splits_of(job), directory, lambda done: None)
         else:
@@ -39,4 +41,6 @@ def execute(
     notes = phase.conclude(outcome.counters)
     counters = {k: n for k, n in sorted(outcome.counters.items()) if not k.startswith("_")}
     seconds = time.perf_counter() - started
-    return Output(directory, Manifest(tuple(outcome.parts), counters, notes, seconds, outcome.jobs))
+    parts = tuple(outcome.parts)
+    manifest = Manifest(parts, counters, notes, seconds, outcome.jobs, phase.output_format)
+    return Output(directory, manifest)

@@ -10,6 +10,7 @@ from typing import IO
 
 import pyarrow as pa
 
+from pipeline.engines.partitioning import Piece
 from pipeline.records import Batch
 
 
@@ -27,8 +28,8 @@ class Shuffle:
         self._spill: IO[bytes] | None = None
         self._spilled = 0
 
-    def add(self, partition: int, table: str, records: Batch) -> None:
-        size = records.nbytes
+    def add(self, piece: Piece) -> None:
+        partition, table, records, size = piece
         with self._lock:
             self._sizes[partition, table] += size
             self._room -= size
@@ -49,6 +50,9 @@ class Shuffle:
     def partitions(self) -> list[int]:
         """Those that hold records."""
         return sorted({partition for partition, _ in self._sizes})
+
+    def total_size(self) -> int:
+        return self._sizes.total()
 
     def size(self, partition: int, table: str) -> int:
         return self._sizes[partition, table]

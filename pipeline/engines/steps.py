@@ -1,12 +1,13 @@
 """The bodies of a map task and a reduce task, which every engine runs.
 
 A task's memory goes half to the phase's own arrays, a quarter to the shuffle, and the rest to the
-block being partitioned and the part being read.
+records being partitioned and the part being read.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
@@ -14,10 +15,12 @@ import pyarrow as pa
 from pipeline import records
 from pipeline.engines.base import Job, Outcome
 from pipeline.engines.inputs import PartSplit, StoredTables
-from pipeline.engines.partitioning import Dealt, by_hash, deal
+from pipeline.engines.partitioning import Piece, by_hash, deal
 from pipeline.engines.shuffle import Shuffle
+from pipeline.native import U32
 from pipeline.phases.base import Emitted, Inputs
-from pipeline.records import Batch
+from pipeline.records import BATCH_ROWS, Batch, Columns
+from pipeline.sharing import SharedValues, Value
 from pipeline.storage.parts import PartWriter
 
 # Called all along with the work just done: split sizes in a mapper, partitions in a reducer.
@@ -26,8 +29,7 @@ Tick = Callable[[int], None]
 
 # A reducer's arrays come to a few times the records that it holds.
 _HELD_SHARE = 8
-# Reducers are quickest on partitions that fit the CPU's cache, mappers on few partitions.
-_CACHE_BYTES = 1 << 20
+# Mappers are quickest on few partitions, so there are more than these only for want of memory.
 _QUICK_PARTITIONS = 512
 
 
@@ -38,24 +40,39 @@ def partition_count(job: Job, reducers: int) -> int:
     tables = StoredTables(job.inputs)
     held = job.phase.held_bytes(tables)
     needed = 2 * held * _HELD_SHARE // job.task_memory + 1
-    wanted = max(needed, min(held // _CACHE_BYTES, _QUICK_PARTITIONS))
+    wanted = max(needed, min(held // job.phase.partition_bytes, _QUICK_PARTITIONS))
     return job.phase.numbered_partitions(tables) or -(-wanted // reducers) * reducers
 
 
 def map_to_partitions(
-    job: Job, splits: Sequence[Any], partitions: int, counters: Counter[str], tick: Tick
-) -> Dealt:
-    """A mapper of a phase with reducers."""
-    numbered = job.phase.numbered_partitions(StoredTables(job.inputs))
-    emitted = _counted(_map(job, splits, counters, tick), counters)
-    homes = job.phase.homes if numbered else by_hash(job.phase.routes(), partitions, 0)
-    return deal(emitted, homes, partitions, job.task_memory)
+    job: Job,
+    splits: Sequence[Any],
+    partitions: int,
+    counters: Counter[str],
+    tick: Tick,
+    shared: SharedValues | None = None,
+) -> Iterator[Piece]:
+    """A mapper of a phase with reducers. Those of one process are given the same `shared`."""
+
+    def numbered(table: str, some: Batch | Columns) -> U32:
+        return job.phase.homes(table, records.as_batch(some))
+
+    is_numbered = job.phase.numbered_partitions(StoredTables(job.inputs))
+    homes = numbered if is_numbered else by_hash(job.phase.routes(), partitions, 0)
+    for piece in deal(
+        _map(job, splits, counters, tick, shared), homes, partitions, job.task_memory
+    ):
+        counters["records_shuffled"] += piece.records.num_rows
+        counters["bytes_shuffled"] += piece.size
+        yield piece
 
 
-def map_to_parts(job: Job, splits: Sequence[Any], directory: str, tick: Tick) -> Outcome:
+def map_to_parts(
+    job: Job, splits: Sequence[Any], directory: str, tick: Tick, shared: SharedValues | None = None
+) -> Outcome:
     """A mapper of a phase without reducers."""
     counters: Counter[str] = Counter()
-    return _written(job, _map(job, splits, counters, tick), directory, counters)
+    return _written(job, _map(job, splits, counters, tick, shared), directory, counters)
 
 
 def reduce_to_parts(
@@ -78,24 +95,39 @@ def reduce_to_parts(
 
 @dataclass
 class _Work:
+    job: Job
     inputs: Inputs
     counters: Counter[str]
-    memory: int
+    tick: Tick
     source: Callable[[str], Iterator[Batch]]
     own_splits: Iterable[Any] = ()
+    values: SharedValues = field(default_factory=SharedValues)
     partition: int = 0
+
+    def __post_init__(self) -> None:
+        self.memory, self.threads = self.job.task_memory // 2, self.job.threads
+
+    def shared(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        return self.values.get(key, make)
+
+    def shared_in_turn(
+        self, key: Hashable, make: Callable[[], Value]
+    ) -> AbstractContextManager[Value]:
+        return self.values.in_turn(key, make, lambda: self.tick(0))
 
     def splits(self) -> Iterable[Any]:
         return self.own_splits
 
-    def batches(self, table: str) -> Iterator[Batch]:
-        return records.rebatched(self.source(table))
+    def batches(self, table: str, most_rows: int = BATCH_ROWS) -> Iterator[Batch]:
+        return records.rebatched(self.source(table), most_rows)
 
     def whole(self, table: str, layout: pa.Schema) -> Batch:
         return records.concatenate(self.source(table), layout)
 
 
-def _map(job: Job, splits: Sequence[Any], counters: Counter[str], tick: Tick) -> Emitted:
+def _map(
+    job: Job, splits: Sequence[Any], counters: Counter[str], tick: Tick, shared: SharedValues | None
+) -> Emitted:
     tables = StoredTables(job.inputs)
 
     def scanned(table: str) -> Iterator[Batch]:
@@ -111,7 +143,8 @@ def _map(job: Job, splits: Sequence[Any], counters: Counter[str], tick: Tick) ->
                 yield split
                 tick(split.size)
 
-    for item in job.phase.map(_Work(tables, counters, job.task_memory // 2, scanned, own_splits())):
+    work = _Work(job, tables, counters, tick, scanned, own_splits(), shared or SharedValues())
+    for item in job.phase.map(work):
         yield item
         tick(0)
 
@@ -124,7 +157,7 @@ def _reducer_work(
             yield batch
             tick(0)
 
-    return _Work(tables, counters, job.task_memory // 2, received, partition=partition)
+    return _Work(job, tables, counters, tick, received, partition=partition)
 
 
 def _fitting(
@@ -151,7 +184,7 @@ def _fitting(
     with Shuffle(0, shuffle.spill_directory) as pieces:
         count = 2 * size // limit + 1
         for dealt in deal(combined, by_hash(routes, count, depth), count, job.task_memory):
-            pieces.add(*dealt)
+            pieces.add(dealt)
         for piece in pieces.partitions():
             if held(pieces, piece) < 0.9 * size:
                 yield from _fitting(job, tables, pieces, piece, depth + 1)
@@ -159,15 +192,8 @@ def _fitting(
                 yield pieces, piece
 
 
-def _counted(emitted: Emitted, counters: Counter[str]) -> Emitted:
-    for table, batch in emitted:
-        counters["records_shuffled"] += batch.num_rows
-        counters["bytes_shuffled"] += batch.nbytes
-        yield table, batch
-
-
 def _written(job: Job, emitted: Emitted, directory: str, counters: Counter[str]) -> Outcome:
     with PartWriter(directory, job.phase.encoding) as writer:
-        for table, batch in emitted:
-            writer.write(table, batch)
+        for table, some in emitted:
+            writer.write(table, records.as_batch(some))
     return Outcome(writer.parts, counters)

@@ -23,7 +23,7 @@ _SAMPLED_PER_EDGE, _SAMPLED_PER_VERTEX = 73e-9, 56e-9
 # A count sorts the edges into blocks, ranks and writes each vertex, and checks each upward wedge.
 _EXACT_PER_EDGE, _EXACT_PER_VERTEX, _EXACT_PER_UPWARD_WEDGE = 70e-9, 330e-9, 1e-9
 _CHEAP_RATIO = 2
-_EXACT_VERTEX_LIMIT = 2**32  # a rank has 32 bits
+EXACT_VERTEX_LIMIT = 2**32  # a rank has 32 bits
 
 
 def is_exact_cheap(edges: int, vertices: int, upward_wedges: int) -> bool:
@@ -31,7 +31,7 @@ def is_exact_cheap(edges: int, vertices: int, upward_wedges: int) -> bool:
     sampled = _START + _SAMPLED_PER_EDGE * edges + _SAMPLED_PER_VERTEX * vertices
     exact = _START + _EXACT_PER_EDGE * edges + _EXACT_PER_VERTEX * vertices
     exact += _EXACT_PER_UPWARD_WEDGE * upward_wedges
-    return vertices < _EXACT_VERTEX_LIMIT and exact < _CHEAP_RATIO * sampled
+    return vertices < EXACT_VERTEX_LIMIT and exact < _CHEAP_RATIO * sampled
 
 
 def most_upward_wedges(profile: Profile) -> int:

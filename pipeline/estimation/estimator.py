@@ -1,6 +1,7 @@
 """The figures of a profile, each a function f of a triangle that is summed over all triangles."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from pipeline.estimation import weights
 from pipeline.estimation.local_coefficients import plain_sum
-from pipeline.estimation.sample import Sample, runs
+from pipeline.estimation.sample import I32, Sample, run_starts
 from pipeline.estimation.sums import Limits, Sums, Terms, half_width, whole_if_exact
 from pipeline.native import F64, I64
 from pipeline.results.profile import Estimate
@@ -18,6 +19,7 @@ from pipeline.results.profile import Estimate
 # Directions and weights give some thirty figures, many of them sums of few or very uneven terms,
 # whose estimated variance is often too low. Their intervals are made wider by this factor.
 _WIDENING = 1.15
+_CORNERS_AT_ONCE = 1 << 18  # unless a third of the rows is more
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class Estimator:
         self._z = NormalDist().inv_cdf(0.5 + confidence / 2)
         self._paper = weights.paper_weights(sample)
         self._paper_steps = weights.paper_steps(sample)
-        self._rows = np.arange(len(sample.stratum))
-        self._whole_graph = Sums(sample, 1, np.zeros_like(self._rows), self._rows)
+        rows = len(sample.stratum)
+        self._whole_graph = Sums(sample, 1, np.zeros(rows, np.int64), np.arange(rows))
         drawn = sample.drawn[: sample.upward]
         closed = np.bincount(sample.stratum, None, len(sample.drawn))[: sample.upward]
         self._open = 1 - closed / drawn.clip(1)
@@ -58,7 +60,7 @@ class Estimator:
 
     def triangles(self) -> Estimate | None:
         """f = 1."""
-        return self._count(np.ones(len(self._rows)), 1, math.inf, self._z)
+        return self._count(np.ones(len(self.weights), np.uint8), 1, math.inf, self._z)
 
     def count(self, f: NDArray[Any], largest: int = 1, most: float = math.inf) -> Estimate | None:
         """f is a whole number from 0 to `largest`, and its sum is known to be at most `most`."""
@@ -115,13 +117,12 @@ class Estimator:
 
     @property
     def _plain_parts(self) -> list[F64]:
-        return [2 / (d * (d - 1.0)) for d in self._sample.degrees]
+        return [_plain_part(d) for d in self._sample.degrees]
 
     @property
     def _largest_parts(self) -> F64:
         """For each bin, the most that a triangle adds to the coefficient of one of its vertices."""
-        least = np.maximum(2.0, self._sample.bins.borders)
-        return 2 / (least * (least - 1))
+        return _plain_part(self._sample.bins.borders.clip(2))
 
     def _local_terms(self, parts: list[F64]) -> tuple[Terms, Terms]:
         """Those of the pooled estimator, and those of the paper's, which uses only the centre."""
@@ -145,40 +146,54 @@ class Estimator:
         return self._whole_graph.blend(pooled, paper, self._open_at_most, bool(self._blends.all()))
 
     def by_bin(self) -> BinSums:
-        """An entry is a row together with a bin in which it has a corner."""
         sample = self._sample
-        height = max(1, len(self._rows))
-        codes = np.concatenate([b * height + self._rows for b in sample.corner_bins])
-        codes, entry, corners = np.unique(codes, return_inverse=True, return_counts=True)
-        figure, row = np.divmod(codes, height)
-        sums = Sums(sample, len(sample.wedges), figure, row)
-        own = np.where(figure == sample.stratum[row], self._paper[row], 0.0)
+        found = BinSums([], [] if sample.knows_ends else None, [])
+        for bins in _runs_of_bins(sample):
+            self._add_bins(bins, found)
         exact = sample.counted[: sample.upward] | sample.is_exact
-
-        def estimated(pooled: Terms, paper: Terms, limits: Limits) -> list[Estimate]:
-            terms = sums.blend(pooled, paper, self._open, self._blends) if self._pooled else paper
-            return sums.estimates(terms, limits, self._z)
-
-        def counted(f: I64) -> list[Estimate]:
-            pooled = Terms(self.weights[row] * f, self.corner_steps)
-            paper = Terms(own * f / corners, self._paper_steps)
-            limits = Limits(sums.total(sample.distinct[row] * f).round(), sample.wedges, 0.0, exact)
-            return list(map(whole_if_exact, estimated(pooled, paper, limits)))
-
-        parts = self._plain_parts
-        in_bin = np.bincount(entry, np.concatenate(parts), len(row))
-        local = estimated(
-            Terms(self.weights[row] * in_bin, self.corner_steps * self._largest_parts),
-            Terms(own * parts[0][row], self._paper_steps * self._largest_parts),
-            Limits(0.0, sample.vertices, 0.0, exact),
-        )
         for b, closed_by_degree in enumerate(sample.bins.split(sample.certain_closed_wedges())):
             if exact[b]:  # with the very digits of an exact count
-                local[b] = Estimate.exactly(plain_sum(closed_by_degree))
-        return BinSums(
-            closed_wedges=counted(corners),
-            triangles=counted(np.ones_like(corners)) if sample.knows_ends else None,
-            local_clustering=local,
+                found.local_clustering[b] = Estimate.exactly(plain_sum(closed_by_degree))
+        return found
+
+    def _add_bins(self, bins: slice, found: BinSums) -> None:
+        """Append the sums of some bins. An entry is a row with one bin in which it has a corner."""
+        sample = self._sample
+        entry_bin, row = _entries(sample.corner_bins, bins)
+        is_in_bin = [corner_bin[row] == entry_bin for corner_bin in sample.corner_bins]
+        corners = np.array(is_in_bin).sum(axis=0, dtype=np.uint8)
+        sums = Sums(sample, bins.stop - bins.start, entry_bin - np.int64(bins.start), row)
+        own = np.where(entry_bin == sample.stratum[row], self._paper[row], 0.0)
+        steps, paper_steps = self.corner_steps[bins], self._paper_steps[bins]
+        exact = sample.counted[bins] | sample.is_exact
+
+        def estimated(pooled: Terms, paper: Terms, limits: Limits) -> list[Estimate]:
+            if not self._pooled:
+                return sums.estimates(paper, limits, self._z)
+            blended = sums.blend(pooled, paper, self._open[bins], self._blends[bins])
+            return sums.estimates(blended, limits, self._z)
+
+        def counted(f: NDArray[Any]) -> list[Estimate]:
+            pooled, paper = (
+                Terms(self.weights[row] * f, steps),
+                Terms(own * f / corners, paper_steps),
+            )
+            seen = sums.total(sample.distinct[row] * f).round()
+            limits = Limits(seen, sample.wedges[bins], 0.0, exact)
+            return list(map(whole_if_exact, estimated(pooled, paper, limits)))
+
+        found.closed_wedges.extend(counted(corners))
+        if found.triangles is not None:
+            found.triangles.extend(counted(np.ones_like(corners)))
+        parts = (_plain_part(d[row]) for d in sample.degrees)
+        in_bin = sum(part * is_in for part, is_in in zip(parts, is_in_bin, strict=True))
+        largest = self._largest_parts[bins]
+        found.local_clustering.extend(
+            estimated(
+                Terms(self.weights[row] * in_bin, steps * largest),
+                Terms(own * _plain_part(sample.degrees[0][row]), paper_steps * largest),
+                Limits(0.0, sample.vertices[bins], 0.0, exact),
+            )
         )
 
     def by_class(self, classes: I64, certain: np.ndarray | None = None) -> dict[int, Estimate]:
@@ -187,7 +202,8 @@ class Estimator:
         `certain` marks the rows of classes whose triangles all have a corner in a counted bin.
         """
         sample, row = self._sample, np.argsort(classes.astype(np.uint16), kind="stable")
-        figure, first = runs(classes[row], classes[row])
+        first = run_starts(classes[row])
+        figure = np.repeat(np.arange(len(first)), np.diff(first, append=len(row)))
         sums, values = Sums(sample, len(first), figure, row), self.weights[row]
         heaviest = np.maximum.reduceat(values, first) if len(first) else values
         is_certain = self._pooled and certain is not None and certain[row[first]]
@@ -195,3 +211,33 @@ class Estimator:
         limits = Limits(seen, most, self._unsampled_triangles, is_certain | sample.is_exact)
         estimates = sums.estimates(Terms(values, heaviest), limits, self._z)
         return dict(zip(classes[row[first]].tolist(), map(whole_if_exact, estimates), strict=True))
+
+
+def _plain_part(degrees: I64) -> F64:
+    """What a triangle adds to the local coefficient of a vertex of each degree: 1 / C(d, 2)."""
+    return 2 / (degrees * (degrees - 1.0))
+
+
+def _runs_of_bins(sample: Sample) -> Iterator[slice]:
+    """Runs of bins that have few enough corners to be worked on together, or single bins."""
+    corners = sum(np.bincount(bins, None, sample.upward) for bins in sample.corner_bins)
+    most = max(_CORNERS_AT_ONCE, len(sample.stratum) // 3)
+    first = held = 0
+    for b, count in enumerate(np.asarray(corners).tolist()):
+        if held and held + count > most:
+            yield slice(first, b)
+            first, held = b, 0
+        held += count
+    yield slice(first, sample.upward)
+
+
+def _entries(corner_bins: list[I32], bins: slice) -> tuple[I64, I64]:
+    """Each pair of one of these bins and a row that has a corner in it, sorted by bin and row."""
+    rows, codes = max(1, len(corner_bins[0])), []
+    for corner, own in enumerate(corner_bins):
+        is_new = (bins.start <= own) & (own < bins.stop)
+        for earlier in corner_bins[:corner]:
+            is_new &= own != earlier
+        row = np.flatnonzero(is_new)
+        codes.append(own[row] * np.int64(rows) + row)
+    return np.divmod(np.sort(np.concatenate(codes)), rows)

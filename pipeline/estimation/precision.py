@@ -3,6 +3,8 @@
 import math
 from statistics import NormalDist
 
+from pipeline.estimation.costs import EXACT_VERTEX_LIMIT
+from pipeline.estimation.sample_memory import SampleMemory
 from pipeline.results.profile import Estimate, Profile
 
 WIDE_ERROR = 0.05  # an interval whose relative error is larger counts as wide
@@ -10,8 +12,6 @@ WIDE_ERROR = 0.05  # an interval whose relative error is larger counts as wide
 _SPARE = 1.1  # the first round's estimate is uncertain, and a third round would cost more
 # Measured costs, as how many of each take as long as one upward sample.
 _EXACT_EDGES, _EXACT_WEDGES = 6, 800
-# Measured bytes on the client: of the process, of each sample, and more of each closed one.
-_BASE_BYTES, _SAMPLE_BYTES, _CLOSED_BYTES = 300 << 20, 100, 450
 
 
 def relative_error(estimate: Estimate | None) -> float:
@@ -42,13 +42,16 @@ def samples_needed(last: Profile, upward_wedges: int, precision: float) -> int:
 
 
 def is_exact_cheaper(last: Profile, upward_wedges: int, samples: int) -> bool:
-    """It depends on the graph alone, so that the choice is the same on every machine."""
-    return last.edges / _EXACT_EDGES + upward_wedges / _EXACT_WEDGES <= samples
+    """Whether an exact count is possible and cheaper. The answer is the same on every machine."""
+    cost = last.edges / _EXACT_EDGES + upward_wedges / _EXACT_WEDGES
+    return last.vertices < EXACT_VERTEX_LIMIT and cost <= samples
 
 
 def samples_within(memory: int, last: Profile, upward_wedges: int) -> int:
-    each = _SAMPLE_BYTES + _CLOSED_BYTES * _closed_share(last, upward_wedges)
-    return int(max(0, memory - _BASE_BYTES) / each)
+    """The most upward samples that fit in memory beside those of the bins."""
+    sizes = SampleMemory(last.directed is not None, last.weighted is not None)
+    by_bin = sum(b.samples for b in last.bins)
+    return sizes.further_samples(memory, by_bin, _closed_share(last, upward_wedges))
 
 
 def _closed_share(last: Profile, upward_wedges: int) -> float:

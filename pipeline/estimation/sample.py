@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 from pipeline.estimation.plan import SamplingPlan
 from pipeline.native import F64, I64
 from pipeline.native.id_table import RowFinder
+
+I32 = NDArray[np.int32]  # for strata and bins, since a row should take little memory
 
 _GRID = 2**20  # floats on this grid add up exactly, in any order
 
@@ -25,15 +28,13 @@ class Drawn:
 
 
 @dataclass(frozen=True)
-class _Rows:
-    """The closed samples of one kind, in their final order."""
+class Centres:
+    """For each centre of either kind."""
 
-    stratum: I64
-    centre_samples: I64
-    within: F64
+    stratum: I32
+    samples: I64
+    within: F64  # see `_variance_weights`
     between: F64
-    corners: list[I64]
-    degrees: list[I64]
 
 
 class Sample:
@@ -47,46 +48,50 @@ class Sample:
         self.wedges = np.array([float(b.wedges) for b in plan.bins.bins])
         self.vertices = np.array([float(b.vertices) for b in plan.bins.bins])
         self.upward = len(self.wedges)  # the number of that stratum
+        kinds = [by_bin, upward] if upward else [by_bin]
+
+        # For each centre.
+        strata = [plan.bins.index(by_bin.neighbours)]
+        if upward:
+            strata.append(np.full_like(upward.centres, self.upward))
+        stratum = np.concatenate(strata, dtype=np.int32)
+        neighbours = np.concatenate([kind.neighbours for kind in kinds])
+        samples = np.concatenate([kind.samples for kind in kinds])
+        planned_rates = np.append(plan.rates, plan.upward_rate)[stratum]
+        self.centres = Centres(
+            stratum, samples, *_variance_weights(neighbours, samples, planned_rates)
+        )
 
         # For each stratum.
-        self._planned_rates = np.append(plan.rates, plan.upward_rate)
         self.counted = np.append(plan.counted, plan.counts_upward)
-        self.drawn = np.zeros(len(self.counted), np.int64)
-        self.between_total = np.zeros(len(self.counted))
-        kinds = [self._take_in(by_bin, plan.bins.index(by_bin.neighbours))]
-        if upward:
-            kinds.append(self._take_in(upward, np.full_like(upward.centres, self.upward)))
+        self.drawn = np.bincount(stratum, samples, len(self.counted)).astype(np.int64)
+        between_total = np.bincount(stratum, self.centres.between, len(self.counted))
+        self.between_total = between_total.astype(np.float64)  # as it is, unless there is no centre
         population = np.append(self.wedges, plan.upward_wedges).clip(1)
         self.rates: F64 = np.where(self.counted, 1.0, self.drawn / population)
 
         # For each row.
-        self.stratum = np.concatenate([rows.stratum for rows in kinds])
-        self.centre_samples = np.concatenate([rows.centre_samples for rows in kinds])
-        self.within = np.concatenate([rows.within for rows in kinds])
-        self.between = np.concatenate([rows.between for rows in kinds])
-        self.corners = list(np.hstack([rows.corners for rows in kinds]))
-        self.degrees = list(np.hstack([rows.degrees for rows in kinds]))
-        self.corner_bins = [plan.bins.index(degree) for degree in self.degrees]
-        self.centre = runs(self.stratum, self.corners[0])[0]
+        rows = sum(len(kind.corners[0]) for kind in kinds)
+        self.centre = np.empty(rows, np.int64)  # its place in `centres`
+        self.corners = [np.empty(rows, np.int64) for _ in by_bin.corners]
+        self.degrees = [np.empty(rows, np.int64) for _ in by_bin.degrees]
+        self._take_in(by_bin, first_row=0, first_centre=0)
+        if upward:
+            self._take_in(upward, len(by_bin.corners[0]), len(by_bin.centres))
+        self.stratum = stratum[self.centre]
+        self.corner_bins = [plan.bins.index(degree).astype(np.int32) for degree in self.degrees]
 
-    def _take_in(self, kind: Drawn, strata: I64) -> _Rows:
-        """Adds the centres, which lie in these strata, to the strata's totals. Gives the rows."""
-        rates = self._planned_rates[strata]
-        within, between = _variance_weights(kind.neighbours, kind.samples, rates)
-        self.drawn += np.bincount(strata, kind.samples, len(self.drawn)).astype(np.int64)
-        self.between_total += np.bincount(strata, between, len(self.drawn))
+    def _take_in(self, kind: Drawn, first_row: int, first_centre: int) -> None:
+        """Fill in the rows of one kind, in their final order."""
         v0, v1, v2 = kind.corners
+        strata = self.centres.stratum[first_centre : first_centre + len(kind.centres)]
         centre = RowFinder(kind.centres).places_of(v0)
         order = _in_order(strata, kind.centres, centre, v1, v2)
-        centre = centre[order]
-        return _Rows(
-            stratum=strata[centre],
-            centre_samples=kind.samples[centre],
-            within=within[centre],
-            between=between[centre],
-            corners=[corner[order] for corner in kind.corners],
-            degrees=[degree[order] for degree in kind.degrees],
-        )
+        rows = slice(first_row, first_row + len(order))
+        self.centre[rows] = first_centre + centre[order]
+        given = [*kind.corners, *kind.degrees]
+        for column, values in zip([*self.corners, *self.degrees], given, strict=True):
+            column[rows] = values[order]
 
     @property
     def knows_ends(self) -> bool:
@@ -119,25 +124,34 @@ class Sample:
     @functools.cached_property
     def distinct(self) -> F64:
         """Row weights under which each triangle that was seen counts exactly once."""
-        v0, v1, v2 = (corner.view(np.uint64) for corner in self.corners)
         # Should two triangles share this code, the lower limit that it serves is only less tight.
-        code = _scrambled(v0) + _scrambled(v1) + _scrambled(v2)
-        _, triangle, times = np.unique(code, return_inverse=True, return_counts=True)
-        return 1 / times[triangle]
+        codes = sum(_scrambled(corner.view(np.uint64)) for corner in self.corners)
+        order = np.argsort(codes)
+        times = np.diff(run_starts(np.take(codes, order)), append=len(order))
+        weights = np.empty(len(order))
+        weights[order] = np.repeat(1 / times, times)
+        return weights
 
 
-def runs(first: I64, second: I64) -> tuple[I64, I64]:
-    """Numbers the runs of equal (first, second), and tells where each starts."""
-    starts = np.ones(len(first), bool)
-    starts[1:] = (first[1:] != first[:-1]) | (second[1:] != second[:-1])
-    return np.cumsum(starts) - 1, np.flatnonzero(starts)
+def run_starts(*columns: NDArray[Any]) -> I64:
+    """Where each run of equal rows starts."""
+    is_start = np.zeros(len(columns[0]), bool)
+    is_start[:1] = True
+    for column in columns:
+        is_start[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(is_start)
 
 
-def _in_order(stratum: I64, v: I64, centre: I64, v1: I64, v2: I64) -> I64:
+def _in_order(stratum: I32, v: I64, centre: I64, v1: I64, v2: I64) -> I64:
     """Sorts rows by their centre's stratum and id, and then by their ends."""
     rank = np.empty_like(v)
     rank[np.lexsort((v, stratum))] = np.arange(len(v))
-    return np.lexsort((v2, v1, rank[centre]))
+    keys = [rank[centre], v1, v2]
+    bits = [int(key.max(initial=0)).bit_length() for key in keys]
+    if sum(bits) < 64 and min(v1.min(initial=0), v2.min(initial=0)) >= 0:
+        # One word holds all three keys, and is far quicker to sort. Rows that tie are alike.
+        return np.argsort((keys[0] << bits[1] | v1) << bits[2] | v2)
+    return np.lexsort(keys[::-1])
 
 
 def _scrambled(ids: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.estimation.sample import Sample, runs
+from pipeline.estimation.sample import Sample, run_starts
 from pipeline.native import F64, I64, kernel
 from pipeline.results.profile import Estimate
 
@@ -64,19 +64,19 @@ class Sums:
         self._count, self._figure = count, figure
         self._margin = 1.0 if sample.has_upward else _VARIANCE_MARGIN
 
-        first_entry = runs(figure, sample.centre[row])[1]
-        centre_figure, centre_row = figure[first_entry], row[first_entry]
+        first_entry = run_starts(figure, sample.centre[row])
+        centre_figure, centre = figure[first_entry], sample.centre[row[first_entry]]
         self._centres = _Centres(
             first_entry=np.append(first_entry, len(row)),
-            samples=sample.centre_samples[centre_row],
-            within=sample.within[centre_row],
-            between=sample.between[centre_row],
+            samples=sample.centres.samples[centre],
+            within=sample.centres.within[centre],
+            between=sample.centres.between[centre],
         )
 
-        first_centre = runs(centre_figure, sample.stratum[centre_row])[1]
-        stratum = sample.stratum[centre_row[first_centre]]
+        first_centre = run_starts(centre_figure, sample.centres.stratum[centre])
+        stratum = sample.centres.stratum[centre[first_centre]]
         self._strata = _Strata(
-            first_centre=np.append(first_centre, len(centre_row)),
+            first_centre=np.append(first_centre, len(centre)),
             figure=centre_figure[first_centre],
             drawn=sample.drawn[stratum],
             between_total=sample.between_total[stratum],

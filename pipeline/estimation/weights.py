@@ -24,10 +24,8 @@ def pooled_weights(sample: Sample) -> F64:
     """
     if sample.counted[sample.upward]:
         return 1.0 * (sample.stratum == sample.upward)
-    counted_corners = np.sum([sample.counted[b] for b in sample.corner_bins], axis=0)
-    rate = (
-        np.sum([sample.rates[b] for b in sample.corner_bins], axis=0) + sample.rates[sample.upward]
-    )
+    counted_corners = np.sum([sample.counted[b] for b in sample.corner_bins], 0, np.uint8)
+    rate = sum(sample.rates[b] for b in sample.corner_bins) + sample.rates[sample.upward]
     certain = sample.counted[sample.stratum] / np.maximum(counted_corners, 1)
     return np.where(counted_corners > 0, certain, 1 / rate)
 

@@ -48,9 +48,8 @@ INTERPRETER_FUNCTIONS = (
     "PyEval_SaveThread",
     "PyEval_RestoreThread",
 )
-_EXPECTED_TYPES = (ctypes.py_object * (1 + len(ELEMENTS)))(
-    np.ndarray, *map(np.dtype, ELEMENTS.values())
-)
+_TYPES = [np.ndarray, *(np.dtype(element) for element in ELEMENTS.values())]
+_EXPECTED_TYPES = (ctypes.c_void_p * len(_TYPES))(*map(id, _TYPES))
 _ENTRY_POINT = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.py_object, ctypes.c_void_p)
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -61,7 +61,7 @@ def _hash_homes(first: I64, second: I64, slot_count: int, homes: U32) -> None:
 
 
 @inline
-def _find(slots: U32, home: int, first: I64, second: I64, v: int, w: int) -> np.uint64:
+def find_slot(slots: U32, home: int, first: I64, second: I64, v: int, w: int) -> np.uint64:
     """The slot that holds the edge, or the free one where it belongs."""
     at = np.uint64(home)
     while slots[at] != 0:
@@ -80,7 +80,7 @@ def _insert(
     for i in range(len(first)):
         prefetch(slots, homes[i + _AHEAD])
         v, w = first[i], second[i] if len(second) else 0
-        at = _find(slots, homes[i], kept_v, kept_w, v, w)
+        at = find_slot(slots, homes[i], kept_v, kept_w, v, w)
         if slots[at] == 0:
             kept_v[count] = v
             if len(second):
@@ -98,5 +98,5 @@ def _locate(
 ) -> None:
     for i in range(len(first)):
         prefetch(slots, homes[i + _AHEAD])
-        at = _find(slots, homes[i], kept_v, kept_w, first[i], second[i] if len(second) else 0)
+        at = find_slot(slots, homes[i], kept_v, kept_w, first[i], second[i] if len(second) else 0)
         positions[i] = np.int64(slots[at]) - 1

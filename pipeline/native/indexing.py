@@ -8,6 +8,6 @@ from pipeline.native import inline
 
 
 @inline
-def at(values: Any, i: int) -> Any:
+def at(values: Any, i: int | np.uint64) -> Any:
     """`values[i]` of an integer array as a signed word, without the test for a negative index."""
     return np.int64(values[np.uint64(i)])

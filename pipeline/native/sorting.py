@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipeline.native import I64, U32, kernel
+from pipeline.native.intrinsics import prefetch
 
 _DIGIT_BITS = 11
 _NO_ORDER: U32 = np.empty(0, np.uint32)
@@ -55,6 +56,7 @@ def _by_digit(
     for i in range(len(words)):
         own = np.uint64(words[i]) >> down & mask
         place = np.uint64(places[own])
+        prefetch(new_words, places[own] + 8)  # the CPU itself cannot follow so many streams
         new_words[place] = words[i]
         if len(order):
             new_order[place] = order[i]

@@ -1,22 +1,24 @@
 """What a phase is: a map and a reduce over batches, knowing neither engine nor path.
 
-Records belong to named tables. A mapper gets a share of the tables in `scans` and emits to the
+Records belong to named tables. A mapper gets some parts of the tables in `scans` and emits to the
 tables in `routes`. A reducer gets one partition, that is all the records of many keys, in no
 particular order, and emits the output tables. A phase without routes has no reducers.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import pyarrow as pa
 
 from pipeline.native import U32
-from pipeline.records import Batch
+from pipeline.records import BATCH_ROWS, Batch, Columns
+from pipeline.sharing import Value
 
 # (table, records). The engine may keep the records, so their buffers must not be reused.
-Emitted = Iterator[tuple[str, Batch]]
+Emitted = Iterator[tuple[str, Batch | Columns]]
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Inputs(Protocol):
 
     def counter(self, name: str) -> int: ...
 
+    def note(self, name: str) -> Any: ...
+
     def batches(self, table: str) -> Iterator[Batch]: ...
 
     def whole(self, table: str, layout: pa.Schema) -> Batch: ...
@@ -58,13 +62,22 @@ class Work(Protocol):
     inputs: Inputs
     counters: Counter[str]  # summed over all tasks
     memory: int  # bytes that the phase's own arrays may take
+    threads: int  # the tasks that may run in this process at once, each with that much memory
     partition: int  # a reducer's, if the phase numbers them
 
-    def splits(self) -> Iterable[Any]:
-        """A mapper's share of `Phase.splits`."""
+    def shared(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """A value that is made once for all mappers of this process. They may only read it."""
 
-    def batches(self, table: str) -> Iterator[Batch]:
-        """A mapper's share of a scanned table, or a reducer's partition of a shuffled one."""
+    def shared_in_turn(
+        self, key: Hashable, make: Callable[[], Value]
+    ) -> AbstractContextManager[Value]:
+        """The same for large values, of which only one is in memory at a time."""
+
+    def splits(self) -> Iterable[Any]:
+        """Those of `Phase.splits` that fall to this mapper."""
+
+    def batches(self, table: str, most_rows: int = BATCH_ROWS) -> Iterator[Batch]:
+        """A mapper's parts of a scanned table, or a reducer's partition of a shuffled one."""
 
     def whole(self, table: str, layout: pa.Schema) -> Batch:
         """All of `batches(table)` at once."""
@@ -76,6 +89,12 @@ class Phase:
     gathers = False  # runs as a single mapper on the client
     is_light = False  # reads no edges, so a cluster may take longer to start it than to run it
     encoding = "arrow"  # of the output parts
+    partition_bytes = 1 << 20  # what a reducer is quickest on: usually what fits the CPU's cache
+
+    @property
+    def output_format(self) -> int:
+        """That of its manifest; see `storage.output`."""
+        return 1
 
     def scans(self) -> tuple[str, ...]:
         return ()

@@ -5,18 +5,23 @@ fits the CPU's cache has a rough limit for every id, and rules out most edges be
 exact limits is asked. The upward sketch shares its cells with the levels of phase 1d, so that one
 look-up gives a vertex's rank as well.
 
-The work is cut into short loops, in each of which the CPU can wait for many cells at once.
+A mapper takes a few thousand edges at a time through several short loops. In a short loop the CPU
+can wait for many cells at once, and so few edges stay in its nearest cache between the loops.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from pipeline import records
-from pipeline.native import F64, I64, U8, U16, inline, kernel
+from pipeline.native import F64, I64, U8, U16, inline, kernel, vector_kernel
+from pipeline.native.choosing import chosen, mask_if_below
 from pipeline.native.hashing import below, mix, plus, spread, times
 from pipeline.native.id_table import IdTable, fetch_ahead, value_of
+from pipeline.native.indexing import at
 from pipeline.native.intrinsics import bytes_between, trailing_zeros
-from pipeline.phases.base import Emitted, Inputs
-from pipeline.phases.edges import LOW_HALF, endpoints
+from pipeline.phases.base import Emitted, Inputs, Work
+from pipeline.phases.edges import LOW_HALF, endpoints, scan_rows
 from pipeline.phases.kinds import UPWARD, Kind
 from pipeline.phases.p1d_gather_levels import cell_of, levels
 
@@ -25,6 +30,8 @@ _WORDS = records.schema("word")
 _LIMIT_BITS = 32  # a limit is the share of neighbours to keep, in units of 2⁻³²
 _SKETCH_SHIFT = _LIMIT_BITS - 7  # rounded up to units of 2⁻⁷, a limit fits a byte
 _SKETCH_WORDS_PER_CENTRE = 2
+_EDGES_AT_ONCE = 2048
+_AT_V, _AT_W = 1, 2  # flags that say at which of its ends an edge may be needed
 
 
 def tables(inputs: Inputs, kind: Kind, centres: I64, shares: F64) -> Emitted:
@@ -62,33 +69,35 @@ def _upward_key(keys: int, v: int, w: int) -> int:
     return spread(plus(times(plus(v, keys), keys | 1), w))
 
 
+class _Filter(NamedTuple):
+    limits: I64  # the slots of an IdTable
+    sketch: U8
+    cells: U16  # the same memory, as the upward sketch has it
+    upward: int
+    keys: int
+    doublings: int  # of every limit
+
+
+class _Scratch(NamedTuple):
+    rough: U8  # for each edge, the rough limit of v; and _EDGES_AT_ONCE places later that of w
+    verdicts: U8  # for each edge, _AT_V and _AT_W
+
+
 class CentreFilter:
-    def __init__(self, inputs: Inputs, kind: Kind, keys: int, doublings: int) -> None:
-        self._limits = records.column(inputs.whole(kind.table(_LIMITS), _WORDS), 0)
-        self._sketch = records.column(inputs.whole(kind.table(_SKETCH), _WORDS), 0)
-        self._upward, self._keys, self._doublings = kind == UPWARD, keys, doublings
-        self._v, self._w = np.empty((2, 2 * records.BATCH_ROWS), np.int64)
-        self._rough = np.empty(2 * records.BATCH_ROWS, np.uint8)
-        self._verdicts = np.empty(records.BATCH_ROWS + 16, np.uint8)
+    def __init__(self, work: Work, kind: Kind, keys: int, doublings: int) -> None:
+        def stored(name: str) -> I64:
+            table = kind.table(name)
+            return work.shared(table, lambda: records.column(work.inputs.whole(table, _WORDS), 0))
+
+        sketch = stored(_SKETCH).view(np.uint8), stored(_SKETCH).view(np.uint16)
+        self._filter = _Filter(stored(_LIMITS), *sketch, kind == UPWARD, keys, doublings)
+        self._scratch = _Scratch(*np.empty((2, 2 * _EDGES_AT_ONCE), np.uint8))
+        self._centres, self._neighbours = np.empty((2, 2 * scan_rows(work) + 1), np.int64)
 
     def select(self, first: I64, second: I64) -> tuple[I64, I64]:
         """The (centre, neighbour) pairs to send, from a batch of edges."""
-        v, w, rough, verdicts, scale = (
-            self._v,
-            self._w,
-            self._rough,
-            self._verdicts,
-            (self._keys, self._doublings),
-        )
-        if self._upward:
-            _read_cells(first, second, self._sketch.view(np.uint16), rough.view(np.uint16))
-            _judge_upward(first, second, rough.view(np.uint16), *scale, verdicts)
-        else:
-            _read_sketch(first, second, self._sketch.view(np.uint8), rough)
-            _judge(first, second, rough, *scale, verdicts)
-        count = _gather(first, second, verdicts, v, w)
-        count = _pass_limits(v[:count], w[:count], self._limits, *scale, self._upward)
-        return v[:count].copy(), w[:count].copy()
+        count = _select(first, second, self._filter, self._scratch, self._centres, self._neighbours)
+        return self._centres[:count].copy(), self._neighbours[:count].copy()
 
 
 @inline
@@ -110,71 +119,83 @@ def _rough(limit: int) -> int:
 @kernel
 def _sketch(v: I64, limits: I64, sketch: U8) -> None:
     for i in range(len(v)):
-        at = _cell(sketch, v[i])
-        sketch[at] = max(sketch[at], _rough(limits[i]))
+        cell = _cell(sketch, v[i])
+        sketch[cell] = max(sketch[cell], _rough(limits[i]))
 
 
 @kernel
 def _sketch_beside_levels(v: I64, limits: I64, cells: U16) -> None:
     for i in range(len(v)):
-        at = cell_of(v[i], len(cells))
-        cells[at] = max(cells[at], cells[at] & 0xFF00 | _rough(limits[i]))
+        cell = cell_of(v[i], len(cells))
+        cells[cell] = max(cells[cell], cells[cell] & 0xFF00 | _rough(limits[i]))
 
 
-@kernel
+@vector_kernel
+def _select(
+    all_first: I64, all_second: I64, gamma: _Filter, scratch: _Scratch, centres: I64, others: I64
+) -> int:
+    count = 0
+    for start in range(0, len(all_first), _EDGES_AT_ONCE):
+        stop = start + _EDGES_AT_ONCE
+        first, second = all_first[start:stop], all_second[start:stop]
+        if gamma.upward:
+            _read_cells(first, second, gamma.cells, scratch)
+            _judge_upward(first, second, gamma, scratch)
+        else:
+            _read_sketch(first, second, gamma.sketch, scratch.rough)
+            _judge(first, second, gamma, scratch)
+        v, w = centres[count:], others[count:]
+        likely = _gather(first, second, scratch.verdicts, v, w)
+        count += _pass_limits(v[:likely], w[:likely], gamma)
+    return count
+
+
+@inline
 def _read_sketch(first: I64, second: I64, sketch: U8, rough: U8) -> None:
     for i in range(len(first)):
         v, w = endpoints(first, second, i)
-        rough[2 * i], rough[2 * i + 1] = sketch[_cell(sketch, v)], sketch[_cell(sketch, w)]
+        rough[i], rough[_EDGES_AT_ONCE + i] = sketch[_cell(sketch, v)], sketch[_cell(sketch, w)]
 
 
-@kernel
-def _read_cells(first: I64, second: I64, cells: U16, rough: U16) -> None:
-    """The lower end's rough limit, and above it whether that end is v (1) or w (2)."""
+@inline
+def _judge(first: I64, second: I64, gamma: _Filter, scratch: _Scratch) -> None:
+    shift = _SKETCH_SHIFT + gamma.doublings
     for i in range(len(first)):
         v, w = endpoints(first, second, i)
-        of_v, of_w = (
-            np.int64(cells[cell_of(v, len(cells))]),
-            np.int64(cells[cell_of(w, len(cells))]),
-        )
-        descends = (of_w | 255) - (of_v & 0xFF00) >> 63
-        rough[i] = (of_v ^ (of_v ^ of_w) & descends) & 255 | 256 - (descends << 8)
+        key_at_v, key_at_w = _edge_keys(gamma.keys, v, w)
+        for_v = _position(key_at_v) >> shift < scratch.rough[i]
+        for_w = _position(key_at_w) >> shift < scratch.rough[_EDGES_AT_ONCE + i]
+        scratch.verdicts[i] = _AT_V * for_v + _AT_W * for_w
 
 
-@kernel
-def _judge(first: I64, second: I64, rough: U8, keys: int, doublings: int, verdicts: U8) -> None:
-    """1 if the edge may be needed at v, and 2 more if at w."""
-    shift = _SKETCH_SHIFT + doublings
+@inline
+def _read_cells(first: I64, second: I64, cells: U16, scratch: _Scratch) -> None:
+    """Stores the rough limit of each edge's lower end, and as its verdict which end that is."""
     for i in range(len(first)):
         v, w = endpoints(first, second, i)
-        at_v, at_w = _edge_keys(keys, v, w)
-        for_v, for_w = (
-            _position(at_v) >> shift < rough[2 * i],
-            _position(at_w) >> shift < rough[2 * i + 1],
-        )
-        verdicts[i] = for_v + 2 * for_w
+        of_v, of_w = at(cells, cell_of(v, len(cells))), at(cells, cell_of(w, len(cells)))
+        w_is_lower = mask_if_below(of_w >> 8, of_v >> 8)
+        scratch.rough[i] = chosen(w_is_lower, of_w, of_v) & 255
+        scratch.verdicts[i] = chosen(w_is_lower, _AT_W, _AT_V)
 
 
-@kernel
-def _judge_upward(
-    first: I64, second: I64, rough: U16, keys: int, doublings: int, verdicts: U8
-) -> None:
-    shift = _SKETCH_SHIFT + doublings
+@inline
+def _judge_upward(first: I64, second: I64, gamma: _Filter, scratch: _Scratch) -> None:
+    shift = _SKETCH_SHIFT + gamma.doublings
     for i in range(len(first)):
         v, w = endpoints(first, second, i)
-        verdicts[i] = (_position(_upward_key(keys, v, w)) >> shift < rough[i] & 255) * (
-            rough[i] >> 8
-        )
+        passes = _position(_upward_key(gamma.keys, v, w)) >> shift < scratch.rough[i]
+        scratch.verdicts[i] *= passes
 
 
-@kernel
+@inline
 def _gather(first: I64, second: I64, verdicts: U8, centres: I64, others: I64) -> int:
     """Most verdicts are 0, so they are searched 64 at a time."""
     count = 0
     for start in range(0, len(first), 64):
         found = 0
-        for step in range(0, min(64, len(first) - start), 16):
-            found |= bytes_between(verdicts, start + step, 1, 3) << step
+        for step in range(0, 64, 16):
+            found |= bytes_between(verdicts, start + step, _AT_V, _AT_V | _AT_W) << step
         while found:
             i = start + trailing_zeros(np.uint64(found))
             if i >= len(first):
@@ -182,19 +203,20 @@ def _gather(first: I64, second: I64, verdicts: U8, centres: I64, others: I64) ->
             found &= plus(found, -1)
             v, w = endpoints(first, second, i)
             centres[np.uint64(count)], others[np.uint64(count)] = v, w
-            count += verdicts[i] & 1
+            count += (at(verdicts, i) & _AT_V) != 0
             centres[np.uint64(count)], others[np.uint64(count)] = w, v
-            count += verdicts[i] >> 1
+            count += (at(verdicts, i) & _AT_W) != 0
     return count
 
 
-@kernel
-def _pass_limits(v: I64, w: I64, limits: I64, keys: int, doublings: int, upward: int) -> int:
+@inline
+def _pass_limits(v: I64, w: I64, gamma: _Filter) -> int:
+    """Moves the pairs that pass their centre's exact limit to the front, and gives their number."""
     count = 0
     for i in range(len(v)):
-        fetch_ahead(limits, v, i)
-        position = _position(neighbour_key(keys, v[i], w[i], upward))
-        passes = position >> doublings < value_of(limits, v[i])
-        v[count], w[count] = v[i], w[i]
+        fetch_ahead(gamma.limits, v, i)
+        position = _position(neighbour_key(gamma.keys, v[i], w[i], gamma.upward))
+        passes = position >> gamma.doublings < value_of(gamma.limits, v[i])
+        v[np.uint64(count)], w[np.uint64(count)] = v[i], w[i]
         count += passes
     return count

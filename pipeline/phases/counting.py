@@ -1,61 +1,76 @@
 """Counts how often each id occurs at the ends of edges: the job of phases 1a and 1e.
 
-A mapper counts small ids in an array of single bytes, which stays in the CPU's cache, and ships it
-eight counts to a word. Large ids, and what overflows a byte, go to a hash table. A reducer adds up
-whole ranges of small ids in an array again, so that no small id is ever hashed.
+A mapper counts small ids in an array of single bytes, which stays in the CPU's cache. Large ids,
+and what overflows a byte, go to a hash table. The array is shuffled in ranges: a range whole if
+many of its ids occur, and else only those words of eight counts that are not zero. A reducer adds
+up each range in an array again, so that no small id is ever hashed.
 """
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from pipeline import records
-from pipeline.native import I64, U8, kernel
+from pipeline.native import I64, U8, inline, kernel, vector_kernel
 from pipeline.native.id_table import BYTES_PER_ID, IdTable
 from pipeline.native.intrinsics import prefetch
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Phase, Route, Work
-from pipeline.records import BATCH_ROWS
+from pipeline.phases.edges import endpoints
+from pipeline.records import Batch
 
 COUNT = records.schema("v", "d")
 
-_LARGE, _SMALL = "large_counts", "small_counts"
-# `at` is the first of eight ids whose bytes are the word; or ~v, and then the word is v's count.
-_PACKED = records.schema("range", "at", "word")
 _RANGE_BITS = 16
-_AHEAD = 24  # ids whose bytes are fetched early
+_RANGE_IDS = 1 << _RANGE_BITS
+_RANGES_AT_ONCE = 8
+_AHEAD = 24  # edges whose bytes are fetched early
+
+_LARGE, _SPARSE, _DENSE = "large_counts", "sparse_counts", "dense_counts"
+# `at` is the first of eight ids whose bytes are the word; or ~v, and then the word is v's count.
+_WORD = records.schema("range", "at", "word")
+_RANGE = records.schema("range", counts=pa.binary(_RANGE_IDS))
 
 
 class Counting(Phase):
-    def counted(self, work: Work) -> Iterator[I64]:
-        """The ids that a mapper is to count, in batches of at most BATCH_ROWS."""
+    def count(self, work: Work, combiner: "Combiner") -> Emitted:
+        """Give the combiner all that a mapper is to count, and pass on what it emits."""
         raise NotImplementedError
 
     def scans(self) -> tuple[str, ...]:
         return edges.TABLES
 
     def routes(self) -> Mapping[str, Route]:
-        return {_LARGE: Route(("v",), held=True), _SMALL: Route(("range",), held=True)}
+        by_range = dict.fromkeys((_SPARSE, _DENSE), Route(("range",), held=True))
+        return {_LARGE: Route(("v",), held=True), **by_range}
 
     def held_bytes(self, inputs: Inputs) -> int:
         # A guess: a 16-byte count for every eighth wide edge, and less for narrow ones.
-        return 2 * inputs.rows(edges.WIDE) + inputs.rows(edges.NARROW) // 2
+        return 2 * inputs.rows(edges.WIDE) + inputs.rows(edges.NARROW) // 4
 
     def map(self, work: Work) -> Emitted:
-        combiner = _Combiner(2 * edges.count(work.inputs), work.memory)
-        for ids in self.counted(work):
-            yield from combiner.add(ids)
+        combiner = Combiner(2 * edges.count(work.inputs), work.memory, edges.scan_rows(work))
+        yield from self.count(work, combiner)
         yield from combiner.drain()
 
     def totals(self, work: Work) -> Iterator[tuple[I64, I64]]:
         """A reducer's ids and their counts."""
         yield IdTable.of(*records.columns(work.whole(_LARGE, COUNT))).items()
-        ranges, at, words = records.columns(work.whole(_SMALL, _PACKED))
-        order = np.argsort(ranges, kind="stable")  # they come in long runs, so this is quick
-        sums = np.zeros(1 << _RANGE_BITS, np.int64)
-        for rows in np.split(order, np.flatnonzero(np.diff(ranges[order])) + 1) if len(at) else ():
-            v, d = np.empty((2, min(8 * len(rows), len(sums))), np.int64)
-            count = _add_up(at[rows], words[rows], ranges[rows[0]] << _RANGE_BITS, sums, v, d)
+        sparse_ranges, at, words = records.columns(work.whole(_SPARSE, _WORD))
+        dense = work.whole(_DENSE, _RANGE)
+        sparse_rows, dense_rows = _rows_of(sparse_ranges), _rows_of(records.column(dense, "range"))
+        dense_counts, sums = _dense_counts(dense), np.zeros(_RANGE_IDS, np.int64)
+        numbers = sorted(sparse_rows.keys() | dense_rows.keys())
+        for first in range(0, len(numbers), _RANGES_AT_ONCE):
+            some = numbers[first : first + _RANGES_AT_ONCE]
+            (v, d), count = np.empty((2, len(some) * _RANGE_IDS), np.int64), 0
+            for number in some:
+                start = number << _RANGE_BITS
+                _add_words(sparse_rows.get(number, records.NOTHING), at, words, start, sums)
+                _add_ranges(dense_rows.get(number, records.NOTHING), dense_counts, sums)
+                count += _take_sums(sums, start, v[count:], d[count:])
             yield v[:count], d[:count]
 
 
@@ -66,78 +81,151 @@ def exact_dot(a: I64, b: I64) -> int:
     return sum(x * y for x, y in zip(a.tolist(), b.tolist(), strict=True))
 
 
-class _Combiner:
+def _rows_of(ranges: I64) -> dict[int, I64]:
+    """The rows that belong to each range."""
+    order = np.argsort(ranges, kind="stable")  # they come in long runs, so this is quick
+    runs = np.split(order, np.flatnonzero(np.diff(ranges[order])) + 1) if len(order) else []
+    return {int(ranges[rows[0]]): rows for rows in runs}
+
+
+def _dense_counts(dense: Batch) -> U8:
+    """The bytes of all rows, one row after another."""
+    column = dense.column("counts")
+    content = column.buffers()[1] if len(column) else b""
+    return np.frombuffer(content, np.uint8)[column.offset * _RANGE_IDS :]
+
+
+class _Counts(NamedTuple):
+    small: U8  # by id, modulo 256
+    highest: I64  # has one element: the highest small id so far, or -1
+    # What one call could not count in `small`.
+    other_ids: I64
+    other_amounts: I64
+
+
+class Combiner:
     """The in-mapper combiner. All of a job's mappers draw the same line between small and large."""
 
-    def __init__(self, endpoint_count: int, memory: int) -> None:
-        # Untouched pages of the array cost nothing, so it may be longer than the ids need.
-        self._words = np.zeros(min(4 * endpoint_count, memory * 2 // 3) // 8, np.int64)
-        self._end = np.zeros(1, np.int64)
-        self._most_large = max(memory // 3 // BYTES_PER_ID, 2 * BATCH_ROWS)
+    def __init__(self, endpoint_count: int, memory: int, batch_rows: int) -> None:
+        # Untouched pages of an array cost nothing, so these may be longer than the ids need.
+        ranges = max(1, min(4 * endpoint_count, memory * 2 // 3) // _RANGE_IDS)
+        others = np.empty((2, 2 * batch_rows), np.int64)
+        self._counts = _Counts(np.zeros(ranges * _RANGE_IDS, np.uint8), np.full(1, -1), *others)
+        self._most_large = max(memory // 3 // BYTES_PER_ID, 2 * records.BATCH_ROWS)
         self._large = IdTable(0)
-        self._ids, self._amounts = np.empty((2, BATCH_ROWS), np.int64)
 
-    def add(self, ids: I64) -> Emitted:
-        """Gives the table's counts whenever it is full."""
-        listed = _count_small(ids, self._words.view(np.uint8), self._end, self._ids, self._amounts)
-        if len(self._large) + listed > self._most_large:
-            yield from self._drain_large()
-        if self._large.room < listed:
-            self._large = self._large.grown(min(2 * (len(self._large) + listed), self._most_large))
-        self._large.add(self._ids[:listed], self._amounts[:listed])
+    def add_ids(self, ids: I64) -> Emitted:
+        """Count a batch of ids. Emits the hash table's counts whenever it is full."""
+        return self._add_others(_count_ids(ids, self._counts))
+
+    def add_ends(self, first: I64, second: I64) -> Emitted:
+        """The same for both ends of a batch of edges."""
+        return self._add_others(_count_ends(first, second, self._counts))
+
+    def _add_others(self, count: int) -> Emitted:
+        for start in range(0, count, records.BATCH_ROWS):
+            stop = min(start + records.BATCH_ROWS, count)
+            if len(self._large) + stop - start > self._most_large:
+                yield from self._drain_large()
+            if self._large.room < stop - start:
+                needed = len(self._large) + stop - start
+                self._large = self._large.grown(min(2 * needed, self._most_large))
+            others = self._counts.other_ids[start:stop], self._counts.other_amounts[start:stop]
+            self._large.add(*others)
 
     def drain(self) -> Emitted:
-        for start in range(0, -(-self._end[0] // 8), BATCH_ROWS):
-            words = self._words[start : start + BATCH_ROWS]
-            seen = np.flatnonzero(words != 0)
-            at = 8 * (start + seen)
-            yield _SMALL, records.batch(_PACKED, at >> _RANGE_BITS, at, words[seen])
+        used = (int(self._counts.highest[0]) >> _RANGE_BITS) + 1
+        by_range = self._counts.small.view(np.int64).reshape(-1, _RANGE_IDS // 8)[:used]
+        for first in range(0, used, _RANGES_AT_ONCE):
+            yield from _shuffled(first, by_range[first : first + _RANGES_AT_ONCE])
         yield from self._drain_large()
 
     def _drain_large(self) -> Emitted:
         for ids, totals in self._large.pieces():
-            if (is_small := ids.view(np.uint64) < self._words.nbytes).any():
+            if (is_small := ids.view(np.uint64) < len(self._counts.small)).any():
                 v = ids[is_small]
-                yield _SMALL, records.batch(_PACKED, v >> _RANGE_BITS, ~v, totals[is_small])
+                yield _SPARSE, records.batch(_WORD, v >> _RANGE_BITS, ~v, totals[is_small])
                 ids, totals = ids[~is_small], totals[~is_small]
             yield _LARGE, records.batch(COUNT, ids, totals)
         self._large.clear()
 
 
+def _shuffled(first: int, by_range: I64) -> Emitted:
+    """Consecutive ranges, which are the rows of an array of words, each in its shorter form."""
+    is_used = by_range != 0
+    is_dense = np.count_nonzero(is_used, axis=1) * len(_WORD) > by_range.shape[1]
+    numbers, content = first + np.flatnonzero(is_dense), pa.py_buffer(by_range[is_dense])
+    counts = pa.Array.from_buffers(_RANGE.types[1], len(numbers), [None, content])
+    yield _DENSE, pa.RecordBatch.from_arrays([records.array(numbers), counts], schema=_RANGE)
+    is_used[is_dense] = False
+    places = np.flatnonzero(is_used)
+    at = first * _RANGE_IDS + 8 * places
+    yield _SPARSE, records.batch(_WORD, at >> _RANGE_BITS, at, by_range.ravel()[places])
+
+
+@inline
+def _count_one(v: int, counts: _Counts, listed: int, highest: int) -> tuple[int, int]:
+    """Gives the new number of other ids, and the new highest small id."""
+    amount = 1
+    if np.uint64(v) < np.uint64(len(counts.small)):
+        highest = max(highest, v)
+        counts.small[np.uint64(v)] += 1
+        if counts.small[np.uint64(v)]:
+            return listed, highest
+        amount = 256
+    counts.other_ids[np.uint64(listed)], counts.other_amounts[np.uint64(listed)] = v, amount
+    return listed + 1, highest
+
+
 @kernel
-def _count_small(ids: I64, counts: U8, end: I64, rest: I64, amounts: I64) -> int:
-    """Counts the ids below len(counts), raising end[0] past them, and lists what is left."""
-    listed, highest = 0, end[0] - 1
+def _count_ids(ids: I64, counts: _Counts) -> int:
+    """Gives the number of other ids."""
+    listed, highest = 0, counts.highest[0]
     for i in range(len(ids)):
-        v, amount = ids[i], 1
-        if np.uint64(v) < np.uint64(len(counts)):
-            prefetch(counts, ids[np.uint64(min(i + _AHEAD, len(ids) - 1))])
-            highest = max(highest, v)
-            counts[np.uint64(v)] += 1
-            if counts[np.uint64(v)]:
-                continue
-            amount = 256
-        rest[np.uint64(listed)], amounts[np.uint64(listed)] = v, amount
-        listed += 1
-    end[0] = highest + 1
+        prefetch(counts.small, ids[np.uint64(min(i + _AHEAD, len(ids) - 1))])
+        listed, highest = _count_one(ids[i], counts, listed, highest)
+    counts.highest[0] = highest
     return listed
 
 
 @kernel
-def _add_up(at: I64, words: I64, start: int, sums: I64, v: I64, d: I64) -> int:
-    """The counts of the range that begins at `start`. It finds `sums` zero, and leaves it so."""
-    for i in range(len(at)):
+def _count_ends(first: I64, second: I64, counts: _Counts) -> int:
+    listed, highest = 0, counts.highest[0]
+    for i in range(len(first)):
+        v, w = endpoints(first, second, min(i + _AHEAD, len(first) - 1))
+        prefetch(counts.small, v)
+        prefetch(counts.small, w)
+        v, w = endpoints(first, second, i)
+        listed, highest = _count_one(v, counts, listed, highest)
+        listed, highest = _count_one(w, counts, listed, highest)
+    counts.highest[0] = highest
+    return listed
+
+
+@kernel
+def _add_words(rows: I64, at: I64, words: I64, start: int, sums: I64) -> None:
+    """`sums` has the counts of the range that begins at `start`."""
+    for i in rows:
         if at[i] < 0:
             sums[~at[i] - start] += words[i]
         else:
             for byte in range(8):
                 sums[np.uint64(at[i] - start + byte)] += words[i] >> 8 * byte & 255
+
+
+@vector_kernel
+def _add_ranges(rows: I64, counts: U8, sums: I64) -> None:
+    for row in rows:
+        for i in range(_RANGE_IDS):
+            sums[i] += counts[np.uint64(row * _RANGE_IDS + i)]
+
+
+@kernel
+def _take_sums(sums: I64, start: int, v: I64, d: I64) -> int:
+    """Lists the ids that have a count, and sets `sums` to zero again."""
     count = 0
-    for i in range(len(at)):
-        first = (at[i] if at[i] >= 0 else ~at[i]) - start
-        for place in range(first, first + (8 if at[i] >= 0 else 1)):
-            if sums[np.uint64(place)]:
-                v[count], d[count] = start + place, sums[np.uint64(place)]
-                sums[np.uint64(place)] = 0
-                count += 1
+    for i in range(len(sums)):
+        v[np.uint64(count)], d[np.uint64(count)] = start + i, sums[i]
+        count += sums[i] != 0
+        sums[i] = 0
     return count

@@ -11,6 +11,7 @@ import numpy as np
 
 from pipeline import records
 from pipeline.native import I64, inline, kernel
+from pipeline.native.indexing import at
 from pipeline.phases.base import Inputs, Work
 from pipeline.records import Batch
 
@@ -18,6 +19,9 @@ NARROW, WIDE = "narrow_edges", "wide_edges"
 TABLES = (NARROW, WIDE)
 LAYOUTS = {NARROW: records.schema("pair"), WIDE: records.schema("v", "w")}
 LOW_HALF = 0xFFFFFFFF
+# Edges are scanned in long batches, since each costs the interpreter the same. A phase may take
+# some 32 bytes for each edge of one, which should be no more than an eighth of its memory.
+_FEWEST_SCANNED, _MOST_SCANNED, _MEMORY_FOR_AN_EDGE = 1 << 17, 1 << 20, 256
 
 
 def count(inputs: Inputs) -> int:
@@ -31,10 +35,14 @@ def words(batch: Batch) -> tuple[I64, I64]:
     return records.column(batch, "v"), records.column(batch, "w")
 
 
+def scan_rows(work: Work) -> int:
+    return min(max(work.memory // _MEMORY_FOR_AN_EDGE, _FEWEST_SCANNED), _MOST_SCANNED)
+
+
 def scan(work: Work) -> Iterator[tuple[I64, I64]]:
-    """A mapper's share of the edges, as (first, second)."""
+    """A mapper's edges as (first, second), at most `scan_rows` at a time."""
     for table in TABLES:
-        for batch in work.batches(table):
+        for batch in work.batches(table, scan_rows(work)):
             yield words(batch)
 
 
@@ -49,9 +57,10 @@ def unpacked(first: I64, second: I64) -> tuple[I64, I64]:
 
 @inline
 def endpoints(first: I64, second: I64, i: int) -> tuple[int, int]:
+    word = at(first, i)
     if len(second):
-        return first[i], second[i]
-    return (first[i] >> 32) & LOW_HALF, first[i] & LOW_HALF
+        return word, at(second, i)
+    return (word >> 32) & LOW_HALF, word & LOW_HALF
 
 
 @kernel

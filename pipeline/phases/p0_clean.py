@@ -20,13 +20,14 @@ from numpy.typing import NDArray
 from pipeline import readers, records
 from pipeline.errors import WedgeflowError
 from pipeline.native import I64, kernel
+from pipeline.native.distinct import distinct_edges
 from pipeline.native.edge_set import EdgeSet
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.readers.pairs import NAMES as NAME
 from pipeline.readers.pairs import Pairs
 from pipeline.readers.plans import Plan
-from pipeline.records import Batch
+from pipeline.records import Batch, Columns
 
 LABEL = Label("0", "read and clean the edges", order=0, version=2)
 
@@ -38,6 +39,8 @@ _SALTS = 64
 class Clean(Phase):
     plan: Plan
     salt: int = 0  # of the hash that turns names into ids
+
+    partition_bytes = 8 << 20  # `distinct_edges` cuts a partition further, for the CPU's cache
 
     def splits(self, inputs: Inputs) -> Sequence[Any]:
         return self.plan.splits
@@ -58,26 +61,29 @@ class Clean(Phase):
                 yield from self.edge_records(pairs, work.counters)
             if pairs.names is not None:
                 yield NAMES, pairs.names.take(records.array(np.arange(pairs.names.num_rows)))
-            work.counters.update(records_in=len(pairs.v), records=len(pairs.v))
+            work.counters["records_in"] += len(pairs.v)
+            work.counters["records"] += len(pairs.v)
 
     def edge_records(self, pairs: Pairs, counters: Counter[str]) -> Emitted:
         """What is shuffled for a batch of records. It counts the self loops, which are not."""
         size = len(pairs.v)
         narrow = np.empty(size, np.int64)
         kept = _pack_narrow(pairs.v, pairs.w, narrow)
-        yield edges.NARROW, records.batch(edges.LAYOUTS[edges.NARROW], trimmed(narrow, kept))
-        if kept < size:
+        yield edges.NARROW, Columns(edges.LAYOUTS[edges.NARROW], [trimmed(narrow, kept)])
+        if kept < size and _has_wide_id(pairs.v, pairs.w):
             v, w = np.empty(size, np.int64), np.empty(size, np.int64)
             wide = _order_wide(pairs.v, pairs.w, v, w)
             kept += wide
-            columns = trimmed(v, wide), trimmed(w, wide)
-            yield edges.WIDE, records.batch(edges.LAYOUTS[edges.WIDE], *columns)
+            yield (
+                edges.WIDE,
+                Columns(edges.LAYOUTS[edges.WIDE], [trimmed(v, wide), trimmed(w, wide)]),
+            )
         counters["self_loops"] += size - kept
 
     def combine(self, table: str, batch: Batch) -> Batch:
         if table == NAMES:
             return _distinct_names(batch)
-        return records.batch(batch.schema, *EdgeSet(*edges.words(batch)).columns)
+        return records.batch(batch.schema, *distinct_edges(*edges.words(batch)))
 
     def reduce(self, work: Work) -> Emitted:
         for table in edges.TABLES:
@@ -130,6 +136,14 @@ def _pack_narrow(v: I64, w: I64, pairs: I64) -> int:
         pairs[count] = min(v[i], w[i]) << 32 | max(v[i], w[i])
         count += (v[i] != w[i]) & ((v[i] | w[i]) >> 32 == 0)
     return count
+
+
+@kernel
+def _has_wide_id(v: I64, w: I64) -> int:
+    bits = 0
+    for i in range(len(v)):
+        bits |= v[i] | w[i]
+    return bits >> 32 != 0
 
 
 @kernel

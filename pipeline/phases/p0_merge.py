@@ -66,6 +66,8 @@ class CleanAndMerge(Clean):
     may_be_symmetric: bool = True  # False once the entries have shown that a matrix is not
     pairs_entered_twice: int = 0  # in such a matrix
 
+    partition_bytes = Phase.partition_bytes
+
     @property
     def _sums_a_matrix(self) -> bool:
         """Whether the weights would be doubled if both directions of a pair were merged."""

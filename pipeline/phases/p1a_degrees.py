@@ -4,14 +4,12 @@ map     edge (v, w)       →  (v, 1), (w, 1), summed in the mapper before they 
 reduce  (v, {x₁, x₂, …})  →  (v, d = Σ x)
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pipeline import records
-from pipeline.native import I64
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Label, Work
-from pipeline.phases.counting import COUNT, Counting
+from pipeline.phases.counting import COUNT, Combiner, Counting
 
 LABEL = Label("1a", "degree of each vertex", order=11, version=1)
 
@@ -21,9 +19,9 @@ DEGREE = COUNT
 
 @dataclass(frozen=True)
 class Degrees(Counting):
-    def counted(self, work: Work) -> Iterator[I64]:
+    def count(self, work: Work, combiner: Combiner) -> Emitted:
         for first, second in edges.scan(work):
-            yield from edges.unpacked(first, second)
+            yield from combiner.add_ends(first, second)
 
     def reduce(self, work: Work) -> Emitted:
         for v, d in self.totals(work):

@@ -13,8 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline import records
-from pipeline.native import I64, U8, inline, kernel
+from pipeline.native import I64, U8, inline, kernel, vector_kernel
+from pipeline.native.choosing import chosen, mask_if_below
 from pipeline.native.hashing import times
+from pipeline.native.indexing import at
 from pipeline.native.intrinsics import leading_zeros
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Work
@@ -52,6 +54,11 @@ def levels(inputs: Inputs) -> U8:
     return records.column(inputs.whole(_LEVELS, _WORDS), 0).view(np.uint8)
 
 
+def shared_levels(work: Work) -> U8:
+    """The same for a mapper."""
+    return work.shared(_LEVELS, lambda: levels(work.inputs))
+
+
 def oriented(table: U8, first: I64, second: I64) -> tuple[I64, I64]:
     """A batch of edges as their lower and their higher ends."""
     lower, (v, w) = np.empty_like(first), edges.unpacked(first, second)
@@ -65,17 +72,17 @@ def cell_of(v: int, cells: int) -> np.uint64:
     return np.uint64(times(v, 0x2545F4914F6CDD1D)) >> shift
 
 
-@kernel
+@vector_kernel
 def lower_ends(first: I64, second: I64, table: U8, lower: I64) -> None:
     for i in range(len(first)):
         v, w = endpoints(first, second, i)  # v < w, which settles a tie
-        descends = np.int64(table[cell_of(w, len(table))]) - table[cell_of(v, len(table))] >> 63
-        lower[i] = v ^ (v ^ w) & descends
+        of_v, of_w = at(table, cell_of(v, len(table))), at(table, cell_of(w, len(table)))
+        lower[i] = chosen(mask_if_below(of_w, of_v), w, v)
 
 
 @kernel
 def _raise_levels(v: I64, d: I64, table: U8) -> None:
     for i in range(len(v)):
         doublings = 63 - leading_zeros(np.uint64(d[i]))
-        at = cell_of(v[i], len(table))
-        table[at] = max(table[at], 4 * doublings + (d[i] << 2 >> doublings & 3))
+        cell = cell_of(v[i], len(table))
+        table[cell] = max(table[cell], 4 * doublings + (d[i] << 2 >> doublings & 3))

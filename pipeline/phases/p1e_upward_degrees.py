@@ -4,19 +4,17 @@ map     edge (v, w)       →  (the lower of the two, 1), summed in the mapper
 reduce  (v, {x₁, x₂, …})  →  (v, d⁺ = Σ x) if d⁺ ≥ 2;  the upward wedges p⁺ = Σ C(d⁺, 2)
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from pipeline import records
-from pipeline.native import I64
 from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Label, Work
-from pipeline.phases.counting import COUNT, Counting, exact_dot
+from pipeline.phases.counting import COUNT, Combiner, Counting, exact_dot
 from pipeline.phases.kinds import UPWARD
 from pipeline.phases.p1a_degrees import DEGREES
-from pipeline.phases.p1d_gather_levels import levels, lower_ends
+from pipeline.phases.p1d_gather_levels import lower_ends, shared_levels
 
 LABEL = Label("1e", "upward degree of each vertex", order=15, version=1)
 
@@ -26,11 +24,11 @@ UPWARD_WEDGES = "upward_wedges"  # a counter
 
 @dataclass(frozen=True)
 class UpwardDegrees(Counting):
-    def counted(self, work: Work) -> Iterator[I64]:
-        table, lower = levels(work.inputs), np.empty(records.BATCH_ROWS, np.int64)
+    def count(self, work: Work, combiner: Combiner) -> Emitted:
+        table, lower = shared_levels(work), np.empty(edges.scan_rows(work), np.int64)
         for first, second in edges.scan(work):
             lower_ends(first, second, table, lower)
-            yield lower[: len(first)]
+            yield from combiner.add_ids(lower[: len(first)])
 
     def reduce(self, work: Work) -> Emitted:
         for v, d in self.totals(work):

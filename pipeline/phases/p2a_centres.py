@@ -16,6 +16,7 @@ from pipeline import records
 from pipeline.estimation.plan import SamplingPlan
 from pipeline.native import F64, I64, kernel
 from pipeline.native.hashing import mix
+from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Label, Phase, Work
 from pipeline.phases.kinds import UPWARD, Kinds
 from pipeline.phases.p1a_degrees import DEGREES
@@ -44,12 +45,12 @@ class Centres(Phase):
             if kind == UPWARD:  # as one bin
                 borders, rates = np.zeros(1, np.int64), np.array([self.plan.upward_rate])
             rounding = kind.stream(self.seed, self.plan.upward_samples, "rounding")
-            for batch in work.batches(kind.table(DEGREES)):
+            for batch in work.batches(kind.table(DEGREES), edges.scan_rows(work)):
                 v, d = records.columns(batch)
                 q = np.empty_like(v)
                 _sample_counts(v, d, borders, rates, rounding, q)
                 chosen = np.flatnonzero(q != 0)
-                work.counters[kind.table(SAMPLES)] += int(q.sum())
+                work.counters[kind.table(SAMPLES)] += int(q[chosen].sum())
                 yield kind.table(CENTRES), records.batch(CENTRE, v[chosen], d[chosen], q[chosen])
 
 

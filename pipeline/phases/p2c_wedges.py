@@ -29,7 +29,7 @@ from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.centre_filter import CentreFilter, neighbour_key
 from pipeline.phases.kinds import UPWARD, Kind, Kinds
-from pipeline.phases.p1d_gather_levels import levels, oriented
+from pipeline.phases.p1d_gather_levels import oriented, shared_levels
 from pipeline.phases.p2a_centres import CENTRE, CENTRES, SAMPLES
 
 LABEL = Label("2c", "sample the wedges", order=23, version=1)
@@ -65,17 +65,17 @@ class SampleWedges(Phase):
     def map(self, work: Work) -> Emitted:
         for table in (kind.table(CENTRES) for kind in self.kinds):
             yield from ((table, batch) for batch in work.batches(table))
-        selectors = {kind: self._selector(work.inputs, kind) for kind in self.kinds}
+        selectors = {kind: self._selector(work, kind) for kind in self.kinds}
         for first, second in edges.scan(work):
             for kind, select in selectors.items():
-                yield kind.table(_NEIGHBOURS), records.batch(_NEIGHBOUR, *select(first, second))
+                yield kind.table(_NEIGHBOURS), records.Columns(_NEIGHBOUR, select(first, second))
 
-    def _selector(self, inputs: Inputs, kind: Kind) -> Callable[[I64, I64], tuple[I64, I64]]:
+    def _selector(self, work: Work, kind: Kind) -> Callable[[I64, I64], tuple[I64, I64]]:
         """From a batch of edges to the centres and the neighbours that are to be sent."""
         keys = kind.stream(self.seed, self.upward_samples, _ORDER)
         if self.filtered:
-            return CentreFilter(inputs, kind, keys, self.doublings).select
-        return functools.partial(oriented, levels(inputs)) if kind == UPWARD else _both_ways
+            return CentreFilter(work, kind, keys, self.doublings).select
+        return functools.partial(oriented, shared_levels(work)) if kind == UPWARD else _both_ways
 
     def reduce(self, work: Work) -> Emitted:
         for kind in self.kinds:

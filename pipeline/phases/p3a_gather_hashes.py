@@ -28,7 +28,8 @@ class GatherHashes(Phase):
         return tuple(kind.table(WEDGES) for kind in self.kinds)
 
     def map(self, work: Work) -> Emitted:
-        closing = EdgeFilter.with_room(sum(map(work.inputs.rows, self.scans())))
+        wedges = sum(map(work.inputs.rows, self.scans()))
+        closing = EdgeFilter.with_room(wedges, most_bytes=work.threads * work.memory // 2)
         for table in self.scans():
             for batch in work.batches(table):
                 closing.add(records.column(batch, "v1"), records.column(batch, "v2"))

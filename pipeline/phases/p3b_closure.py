@@ -49,13 +49,13 @@ class Closure(Phase):
     def map(self, work: Work) -> Emitted:
         for table in self._tables:
             yield from ((table, batch) for batch in work.batches(table))
-        closing = closure_filter(work.inputs) if self.filtered else None
+        closing = work.shared("ξ", lambda: closure_filter(work.inputs)) if self.filtered else None
         for first, second in edges.scan(work):
             if closing:
                 places = closing.places_in(first, second)
                 first, second = first[places], second[places] if len(second) else second
             ends = edges.unpacked(first, second)
-            yield edges.WIDE, records.batch(edges.LAYOUTS[edges.WIDE], *ends)
+            yield edges.WIDE, records.Columns(edges.LAYOUTS[edges.WIDE], ends)
 
     def reduce(self, work: Work) -> Emitted:
         samples = [work.whole(table, WEDGE) for table in self._tables]

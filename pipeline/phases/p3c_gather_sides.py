@@ -35,7 +35,8 @@ class GatherSides(Phase):
 
     def map(self, work: Work) -> Emitted:
         count = 3 * sum(map(work.inputs.rows, self.scans()))
-        sides, corners = EdgeFilter.with_room(count), IdFilter.with_room(count)
+        sides = EdgeFilter.with_room(count, most_bytes=work.threads * work.memory // 2)
+        corners = IdFilter.with_room(count)
         for batch in (batch for table in self.scans() for batch in work.batches(table)):
             for v, w in sides_of(corners_of(batch)):
                 sides.add(v, w)

@@ -66,7 +66,9 @@ class SideValues(Phase):
             corners = corners_of(wedges)
             yield from ((_WANTED_SIDES, records.batch(_SIDE, *side)) for side in sides_of(corners))
             yield _WANTED_CORNERS, records.batch(_CORNER, EdgeSet(np.concatenate(corners)).first)
-        sides, corner_ids = p3c_gather_sides.filters(work.inputs) if self.filtered else (None, None)
+        sides = corner_ids = None
+        if self.filtered:
+            sides, corner_ids = work.shared("3c", lambda: p3c_gather_sides.filters(work.inputs))
         for table in map(self.values.table, edges.TABLES):
             for batch in work.batches(table):
                 if sides:

@@ -4,7 +4,7 @@
             (v, d)        →  itself, if v may be the vᵢ of some closed wedge
     reduce  (wedge, dᵢ)
 
-The paper shuffles every degree. The closed wedges are few, so each mapper reads their ends first.
+The paper shuffles every degree. The closed wedges are few, so the mappers read their ends first.
 
 An upward wedge lacks the degree of its centre too. 4a looks that up as well, and keeps it apart.
 """
@@ -58,16 +58,21 @@ class EndDegrees(Phase):
     def map(self, work: Work) -> Emitted:
         for table in self._tables:
             yield from ((table, batch) for batch in work.batches(table))
-        needed = [(table, f"v{self.end}") for table in self._tables]
-        needed += [(UPWARD.table(CLOSED), "v0")] * self._finds_centres
-        wanted = IdFilter.with_room(sum(work.inputs.rows(table) for table, _ in needed))
-        for table, corner in needed:
-            for batch in work.inputs.batches(table):
-                wanted.add(records.column(batch, corner))
+        wanted = work.shared("wanted", lambda: self._wanted_vertices(work.inputs))
         for batch in work.batches(DEGREES):
             v, d = records.columns(batch)
             places = wanted.places_in(v)
-            yield DEGREES, records.batch(DEGREE, v[places], d[places])
+            yield DEGREES, records.Columns(DEGREE, [v[places], d[places]])
+
+    def _wanted_vertices(self, inputs: Inputs) -> IdFilter:
+        needed = [(table, f"v{self.end}") for table in self._tables]
+        if self._finds_centres:
+            needed.append((UPWARD.table(CLOSED), "v0"))
+        wanted = IdFilter.with_room(sum(inputs.rows(table) for table, _ in needed))
+        for table, corner in needed:
+            for batch in inputs.batches(table):
+                wanted.add(records.column(batch, corner))
+        return wanted
 
     def reduce(self, work: Work) -> Emitted:
         degrees = work.whole(DEGREES, DEGREE)

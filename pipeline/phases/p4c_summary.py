@@ -8,6 +8,7 @@ which no sample can tell has no estimate.
 `sampled_values` adds the figures of directions and weights.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ from pipeline.estimation import hoeffding
 from pipeline.estimation.estimator import Estimator
 from pipeline.estimation.plan import SamplingPlan
 from pipeline.estimation.sample import Drawn, Sample
+from pipeline.memory import release_freed_memory
 from pipeline.native.id_table import IdTable
 from pipeline.phases import p4ab_end_degrees, summarising
 from pipeline.phases.base import Emitted, Label, Phase, Work
@@ -63,10 +65,14 @@ class Summary(Phase):
         v, d, q = records.columns(work.whole(kind.table(CENTRES), CENTRE))
         return Drawn(centres=v, neighbours=d, samples=q, corners=corners, degrees=degrees)
 
+    def _sample(self, work: Work) -> Sample:
+        upward = self._drawn(work, UPWARD) if UPWARD in self.kinds else None
+        return Sample(self.plan, self._drawn(work, BY_BIN), upward)
+
     def map(self, work: Work) -> Emitted:
         parameters = self.parameters
-        upward = self._drawn(work, UPWARD) if UPWARD in self.kinds else None
-        sample = Sample(self.plan, self._drawn(work, BY_BIN), upward)
+        sample = self._sample(work)
+        release_freed_memory()
         estimator = Estimator(sample, parameters.estimator == "pooled", parameters.confidence)
         directed = weighted = None
         columns = [*sample.corners, *sample.degrees, estimator.weights]
@@ -87,8 +93,11 @@ class Summary(Phase):
         )
         yield summarising.SUMMARY, summary
         if self.knows_ends:
-            kept = (column[estimator.weights > 0] for column in columns)
-            yield TRIANGLES, records.batch(triangle_layout(self.values), *kept)
+            kept = np.flatnonzero(estimator.weights > 0)
+            for start in range(0, len(kept), records.BATCH_ROWS):
+                rows = kept[start : start + records.BATCH_ROWS]
+                some = (column[rows] for column in columns)
+                yield TRIANGLES, records.batch(triangle_layout(self.values), *some)
 
 
 def triangle_layout(values: EdgeValues) -> pa.Schema:
@@ -125,14 +134,16 @@ def _findings(
 
 
 def _statistics(sample: Sample, estimator: Estimator) -> TriangleStatistics:
-    pairs, ratios = triangle_classes.codes(np.min(sample.degrees, 0), np.max(sample.degrees, 0))
+    pairs, ratios = triangle_classes.codes(
+        functools.reduce(np.minimum, sample.degrees), functools.reduce(np.maximum, sample.degrees)
+    )
     counted = np.ones(triangle_classes.BINS, bool)  # is every degree of the class in a counted bin?
     for b in np.flatnonzero(~sample.counted[: sample.upward]):
         borders = sample.bins.bins[b].min_degree, min(sample.bins.bins[b].max_degree, 2**62)
         first, last = map(triangle_classes.bin_of, borders)
         counted[first : last + 1] = False
-    lowest, highest = np.divmod(pairs, triangle_classes.BINS)
+    has_counted_corner = np.logical_or.outer(counted, counted).ravel()  # by pair code
     return triangle_classes.statistics(
-        estimator.by_class(pairs, certain=counted[lowest] | counted[highest]),
+        estimator.by_class(pairs, certain=has_counted_corner[pairs]),
         estimator.by_class(ratios),
     )

@@ -12,7 +12,7 @@ from pipeline import documents
 from pipeline.storage import store_for
 from pipeline.storage.base import side_by_side
 from pipeline.storage.files import move_all, read_bytes, write_bytes
-from pipeline.storage.output import FORMAT, MANIFEST, PART_NAME, Manifest, Output, is_own_file
+from pipeline.storage.output import MANIFEST, PART_NAME, Manifest, Output, is_own_file
 
 UNFINISHED = "_temporary"  # as Hadoop and Spark mark a directory whose files are still arriving
 
@@ -24,7 +24,7 @@ def place_for_parts(staging: str, path: str | None) -> str:
 
 def commit(parts: str, path: str, manifest: Manifest) -> None:
     """Turn a directory of parts into the output at `path`, unless another run got there first."""
-    content, store = documents.to_json(manifest, FORMAT).encode(), store_for(path)
+    content, store = documents.to_json(manifest, manifest.format).encode(), store_for(path)
     if store.has_directories:
         return _by_renaming(parts, path, content)
     if parts != path:

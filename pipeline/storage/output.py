@@ -18,7 +18,9 @@ from pipeline.records import Batch
 from pipeline.storage import Entry, store_for
 from pipeline.storage.files import read_bytes
 
-FORMAT = 1
+# An output has format 2 only if a release that knows just format 1 would misread it, and must
+# compute it again instead. That is so for x1 and x2 when they leave the edges to x3.
+FORMAT = 2
 MANIFEST = "_manifest.json"  # the underscore hides it from Hadoop, Spark and our own readers
 PART_NAME = re.compile(r"\w+-[0-9a-f]{16}\.(arrow|tsv|parquet)")
 
@@ -47,6 +49,7 @@ class Manifest:
     notes: dict[str, Any]
     seconds: float
     jobs: list[dict[str, Any]]
+    format: int = 1
 
     @staticmethod
     def find(output: str) -> "Manifest | None":

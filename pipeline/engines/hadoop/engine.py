@@ -35,6 +35,8 @@ class HadoopEngine:
     resources: Resources
     options: HadoopOptions
     split_bytes: int = SPLIT_BYTES
+    runs_in_one_process = False
+    threads = 1
 
     @property
     def task_memory(self) -> int:
@@ -51,7 +53,7 @@ class HadoopEngine:
     def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
         if self._is_for_the_client(job):
             local = LocalEngine(self.resources)
-            job = dataclasses.replace(job, task_memory=local.task_memory)
+            job = dataclasses.replace(job, task_memory=local.task_memory, threads=local.threads)
             return local.run(job, directory, scratch, progress)
         from pipeline.engines.hadoop import home, mr_job
 

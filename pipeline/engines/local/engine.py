@@ -1,24 +1,24 @@
-"""Runs a job's mappers and reducers in threads. Kernels release the GIL."""
+"""Runs a job's mappers and reducers in threads. Kernels release the interpreter's lock."""
 
-import ctypes
 import functools
 import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
-import pyarrow as pa
-
 from pipeline.engines import steps
 from pipeline.engines.base import Job, Outcome, Progress, Resources
 from pipeline.engines.inputs import shares, splits_of
 from pipeline.engines.shuffle import Shuffle
+from pipeline.sharing import SharedValues
 from pipeline.storage import store_for
 
 _REPORT_SECONDS = 0.1
-# A task needs about this much whatever its share: a part, a block, a reader's buffers.
+# A task needs about this much in any case, for a part, its pending records and a reader's buffers.
 _LEAST_TASK_MEMORY = 64 << 20
+_LEAST_TASK_SPLITS = 1 / 8  # a further task is not worth starting for less than this of a split
 
 
 @dataclass(frozen=True)
@@ -26,54 +26,71 @@ class LocalEngine:
     resources: Resources
     split_bytes: int = 16 << 20
     home = "any directory"
+    runs_in_one_process = True
 
     def reaches(self, path: str) -> bool:
         return True
 
     @property
-    def workers(self) -> int:
-        """Those asked for, as far as the budget has room for them."""
+    def threads(self) -> int:
+        """The workers that were asked for, as far as the budget has room for them."""
         room = self.resources.task_memory(1) // _LEAST_TASK_MEMORY
         return max(1, min(self.resources.workers, room))
 
     @property
     def task_memory(self) -> int:
-        return self.resources.task_memory(self.workers)
+        return self.resources.task_memory(self.threads)
 
     def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
-        _return_freed_memory()
         splits = splits_of(job)
-        mappers, size = shares(splits, self.workers), sum(split.size for split in splits)
-        reducers = self.resources.reducers or self.workers
-        partitions = steps.partition_count(job, reducers)
+        size = sum(split.size for split in splits)
+        partitions = steps.partition_count(job, self.resources.reducers or self._tasks_for(size))
         if not partitions:
-            writers = [functools.partial(steps.map_to_parts, job, s, directory) for s in mappers]
-            return self._stage(writers, size, lambda done: progress.update(done, "map"))
+
+            def writer(own: Sequence[Any], shared: SharedValues, tick: steps.Tick) -> Outcome:
+                return steps.map_to_parts(job, own, directory, tick, shared)
+
+            return self._map(writer, splits, lambda done: progress.update(done, "map"))
 
         spill_directory = scratch if store_for(scratch).os_path(scratch) else None
-        with Shuffle(self.workers * job.task_memory // 4, spill_directory) as shuffle:
+        with Shuffle(self.threads * job.task_memory // 4, spill_directory) as shuffle:
 
-            def mapper(share: Sequence[Any], tick: steps.Tick) -> Outcome:
-                outcome = Outcome()
-                for dealt in steps.map_to_partitions(
-                    job, share, partitions, outcome.counters, tick
-                ):
-                    shuffle.add(*dealt)
-                return outcome
+            def mapper(own: Sequence[Any], shared: SharedValues, tick: steps.Tick) -> Outcome:
+                counters: Counter[str] = Counter()
+                for piece in steps.map_to_partitions(job, own, partitions, counters, tick, shared):
+                    shuffle.add(piece)
+                return Outcome(counters=counters)
 
-            def reducer(number: int, tick: steps.Tick) -> Outcome:
-                return steps.reduce_to_parts(
-                    job, shuffle, filled[number::reducers], directory, tick
-                )
+            def reducer(own: Sequence[int], tick: steps.Tick) -> Outcome:
+                return steps.reduce_to_parts(job, shuffle, own, directory, tick)
 
-            maps = [functools.partial(mapper, share) for share in mappers]
-            outcome = self._stage(maps, size, lambda done: progress.update(done / 2, "map"))
+            outcome = self._map(mapper, splits, lambda done: progress.update(done / 2, "map"))
             filled = shuffle.partitions()
-            reduces = [functools.partial(reducer, n) for n in range(min(reducers, len(filled)))]
+            count = min(
+                self.resources.reducers or self._tasks_for(shuffle.total_size()), len(filled)
+            )
+            reducers = [functools.partial(reducer, filled[n::count]) for n in range(count)]
             outcome.add(
-                self._stage(reduces, len(filled), lambda d: progress.update(0.5 + d / 2, "reduce"))
+                self._stage(reducers, len(filled), lambda d: progress.update(0.5 + d / 2, "reduce"))
             )
             return outcome
+
+    def _tasks_for(self, size: int) -> int:
+        """As many as so many bytes keep busy."""
+        return max(1, min(self.threads, int(size / (self.split_bytes * _LEAST_TASK_SPLITS))))
+
+    def _map(
+        self,
+        mapper: Callable[[Sequence[Any], SharedValues, steps.Tick], Outcome],
+        splits: Sequence[Any],
+        report: Callable[[float], None],
+    ) -> Outcome:
+        """Run the mappers. What they share is freed when they have all ended."""
+        size, shared = sum(split.size for split in splits), SharedValues()
+        divided = shares(splits, self._tasks_for(size))
+        return self._stage(
+            [functools.partial(mapper, own, shared) for own in divided], size, report
+        )
 
     def _stage(
         self,
@@ -90,7 +107,7 @@ class LocalEngine:
             if stop.is_set():
                 raise CancelledError
 
-        with ThreadPoolExecutor(self.workers) as pool:
+        with ThreadPoolExecutor(self.threads) as pool:
             try:
                 futures = [pool.submit(t, functools.partial(tick, i)) for i, t in enumerate(tasks)]
                 while running := wait(futures, _REPORT_SECONDS, FIRST_EXCEPTION).not_done:
@@ -103,10 +120,3 @@ class LocalEngine:
         for future in futures:
             outcome.add(future.result())
         return outcome
-
-
-def _return_freed_memory() -> None:
-    """Else what the allocators keep from earlier phases would count against this one's budget."""
-    pa.default_memory_pool().release_unused()
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # glibc has it
-        trim(0)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from pipeline.engines import steps
 from pipeline.engines.base import Outcome
+from pipeline.engines.partitioning import Piece
 from pipeline.engines.remote import blocks, reports
 from pipeline.engines.remote.assignment import Assignment
 from pipeline.engines.shuffle import Shuffle
@@ -33,7 +34,7 @@ class Attempt:
             if not work.partitions:
                 self.outcome.add(steps.map_to_parts(work.job, splits, self.directory, _no_tick))
             else:
-                for partition, table, records in steps.map_to_partitions(
+                for partition, table, records, _ in steps.map_to_partitions(
                     work.job, splits, work.partitions, self.outcome.counters, _no_tick
                 ):
                     yield from ((partition, value) for value in blocks.encoded(table, records))
@@ -53,7 +54,7 @@ class Attempt:
                     continue
                 for _, value in group:
                     table, records = blocks.decoded(value)
-                    shuffle.add(partition, table, records)
+                    shuffle.add(Piece(partition, table, records, records.nbytes))
                     received += records.num_rows
                 yield partition
                 shuffle.clear()

@@ -41,6 +41,8 @@ class SparkEngine:
     work: str  # the directory that it writes under
     split_bytes: int = 32 << 20
     home = "a directory that its executors share"
+    runs_in_one_process = False
+    threads = 1
 
     @property
     def task_memory(self) -> int:

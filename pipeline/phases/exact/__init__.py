@@ -6,5 +6,6 @@ centres no wedges. The edges are stored by their lower end, in blocks of consecu
     x1, x2  rank the two ends of each edge      x3  sort the blocks
     x4      count                               x5  summarise
 
-What x1 to x4 store follows from the graph alone. Only how x4 goes about it depends on the memory.
+If a table of all ranks fits in memory, x1 ranks only the vertices, and x3 looks up both ends of
+each edge. What x3 and x4 store follows from the graph alone, whatever the memory.
 """

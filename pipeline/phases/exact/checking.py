@@ -1,40 +1,47 @@
 """The search of `finding`, for a run that needs only the number of triangles on each edge.
 
-It adds to the counts as it goes, and lists no triangle. That takes a fifth less time.
+It adds to the counts as it goes, and lists no triangle. It leaves the triangles whose v is a hub to
+`hubs`, which is quicker still.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.native import I64, U32, inline, kernel
+from pipeline.native import I64, U8, U32, inline, vector_kernel
 from pipeline.native.indexing import at
 from pipeline.native.intrinsics import prefetch
 from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact.blocks import Rows
 from pipeline.phases.exact.finding import AHEAD, Queue, Span, fetch_ahead
+from pipeline.phases.exact.hubs import Hubs
 from pipeline.phases.exact.tallying import V_AND_W, Degrees, EdgeCounts, Tallier
+
+_LAST_STAMP = 255
+_ENDS_PER_CACHE_LINE = 16
 
 
 class _Marks(NamedTuple):
     first: int  # the lowest of the top ranks
-    owners: U32  # for each top rank, the last v that was found to have it as a higher neighbour
+    stamps: U8  # for each top rank, the stamp of the last v that has it as a higher neighbour
 
 
 class Checker:
-    def __init__(self, held: Rows, tallier: Tallier) -> None:
-        self._held, self._tallier = held, tallier
-        self._marks = _Marks(tallier.top.start, np.zeros(len(tallier.top), np.uint32))
+    def __init__(self, held: Rows, hubs: Hubs, tallier: Tallier) -> None:
+        below_hubs = held.starts[: hubs.first - held.first + 1]
+        self._held, self._hubs, self._tallier = held._replace(starts=below_hubs), hubs, tallier
+        self._marks = _Marks(tallier.top.start, np.zeros(len(tallier.top), np.uint8))
 
     def counts(self, own: Rows) -> EdgeCounts:
         """It also tallies the triangles whose v and w lie in one bin, which no edge can tell."""
         counts, queue = EdgeCounts.of_none(own), Queue.of(own, self._held)
         degrees, in_one_bin = self._tallier.degrees, self._tallier.tallies[V_AND_W]
         _check(queue, own, self._held, self._marks, degrees, counts, in_one_bin)
+        self._hubs.add_to(own, degrees, counts, in_one_bin)
         return counts
 
 
-@kernel
+@vector_kernel
 def _check(
     queue: Queue,
     own: Rows,
@@ -44,12 +51,14 @@ def _check(
     counts: EdgeCounts,
     in_one_bin: I64,
 ) -> None:
-    marked = degree = 0
+    degree, marked, stamp = 0, -1, _LAST_STAMP
     for k in range(len(queue.edges)):
         fetch_ahead(queue, k, own, held)
         coming = at(queue.edges, min(k + AHEAD, len(queue.edges) - 1)) & LOW_HALF
         prefetch(counts.as_middle, coming)
-        prefetch(counts.as_highest, coming)
+        for place in range(coming, coming + 4 * _ENDS_PER_CACHE_LINE, _ENDS_PER_CACHE_LINE):
+            prefetch(counts.as_highest, place)
+            prefetch(own.ends, place + _ENDS_PER_CACHE_LINE)
         v, uv = at(queue.edges, k) >> 32 & LOW_HALF, at(queue.edges, k) & LOW_HALF
         while at(degrees.first, degree + 1) <= v:
             degree += 1
@@ -60,11 +69,21 @@ def _check(
             closed, in_bin = _merge(own.ends, of_u, held.ends, of_v, bin_end, counts)
         else:
             if v != marked:
-                for vw in range(of_v[0], of_v[1]):
-                    marks.owners[np.uint64(at(held.ends, vw) - marks.first)] = marked = v
-            closed, in_bin = _look_up(own.ends, of_u, v, marks, bin_end, counts)
+                marked, stamp = v, _mark(held.ends, of_v, v, marks, stamp)
+            closed, in_bin = _look_up(own.ends, of_u, marks, stamp, bin_end, counts)
         counts.as_middle[np.uint64(uv)] = closed
         in_one_bin[at(degrees.bin, degree)] += in_bin
+
+
+@inline
+def _mark(held: U32, of_v: Span, v: int, marks: _Marks, last_stamp: int) -> int:
+    """Gives v's higher neighbours a new stamp. When the stamps run out, all marks are wiped."""
+    stamp = last_stamp % _LAST_STAMP + 1
+    if stamp == 1:
+        marks.stamps[v - marks.first :] = 0
+    for vw in range(of_v[0], of_v[1]):
+        marks.stamps[np.uint64(at(held, vw) - marks.first)] = stamp
+    return stamp
 
 
 @inline
@@ -84,14 +103,22 @@ def _merge(
 
 @inline
 def _look_up(
-    own: U32, of_u: Span, v: int, marks: _Marks, bin_end: int, counts: EdgeCounts
+    own: U32, of_u: Span, marks: _Marks, stamp: int, bin_end: int, counts: EdgeCounts
 ) -> tuple[int, int]:
     """The same, when v's neighbours are marked."""
-    closed = in_bin = 0
-    for uw in range(of_u[0], of_u[1]):
-        w = at(own, uw)
-        is_closed = at(marks.owners, w - marks.first) == v
-        counts.as_highest[np.uint64(uw)] += is_closed
-        closed += is_closed
-        in_bin = closed if w < bin_end else in_bin
-    return closed, in_bin
+    uw, in_bin = of_u[0], 0
+    while uw < of_u[1] and at(own, uw) < bin_end:
+        in_bin += _close(own, uw, marks, stamp, counts)
+        uw += 1
+    beyond = 0
+    for later in range(uw, of_u[1]):
+        beyond += _close(own, later, marks, stamp, counts)
+    return in_bin + beyond, in_bin
+
+
+@inline
+def _close(own: U32, uw: int, marks: _Marks, stamp: int, counts: EdgeCounts) -> int:
+    """1 if the wedge is closed, and then it is counted on the edge (u, w). Else 0."""
+    is_closed = int(at(marks.stamps, at(own, uw) - marks.first) == stamp)
+    counts.as_highest[np.uint64(uw)] += is_closed
+    return is_closed

@@ -11,6 +11,7 @@ import numpy as np
 
 from pipeline import records
 from pipeline.errors import InputError
+from pipeline.estimation.costs import EXACT_VERTEX_LIMIT
 from pipeline.native import I64, U32, kernel
 from pipeline.native.hashing import below, mix
 from pipeline.native.id_table import IdTable
@@ -52,7 +53,7 @@ class Ranks:
     @staticmethod
     def from_degrees(inputs: Inputs, count: int) -> "Ranks":
         """One pass over the output of phase 1a. `count` is the number of colours."""
-        if inputs.rows(DEGREES) >= 2**32:
+        if inputs.rows(DEGREES) >= EXACT_VERTEX_LIMIT:
             raise InputError(
                 "--exact counts graphs of up to 2³² vertices. Use --precision instead."
             )
@@ -71,7 +72,8 @@ class Ranks:
     def stored(inputs: Inputs) -> "Ranks":
         """For a phase that depends on x1."""
         columns = records.columns(inputs.whole(RUNS, RUN))
-        return Ranks(*(column[np.argsort(columns[2])] for column in columns))
+        order = np.argsort(columns[RUN.names.index("first")])
+        return Ranks(*(column[order] for column in columns))
 
     @property
     def vertices(self) -> int:
@@ -83,12 +85,17 @@ class Ranks:
         return int(self.counts[self.degrees == 1].sum())
 
     def within(self, colour: int) -> "Ranks":
-        return Ranks(*(column[self.colours == colour] for column in vars(self).values()))
+        runs = np.flatnonzero(self.colours == colour)
+        return Ranks(*(column[runs] for column in vars(self).values()))
 
     def listed(self) -> I64:
         """Every rank in these runs."""
         shifts = self.firsts - (np.cumsum(self.counts) - self.counts)
         return np.repeat(shifts, self.counts) + np.arange(self.vertices)
+
+    def beyond_leaves(self, ids: I64) -> tuple[I64, I64]:
+        """From the ids of these ranks, those that are no leaves, and one more than their ranks."""
+        return ids[self.leaves :], self.listed()[self.leaves :] + 1
 
     def runs_of(self, ranks: I64) -> I64:
         """The run in which each rank lies."""

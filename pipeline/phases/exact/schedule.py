@@ -1,12 +1,14 @@
 """Divides the search for triangles u < v < w among mappers, within their memory.
 
-A mapper holds a group of blocks, for v, and takes each block up to them in turn, for u. If all
-blocks fit in memory, each edge is read twice. If they do not, there are several groups, and the
-lower blocks are read again for each. That costs little beside ranking and sorting them.
+The mappers of a process hold a group of blocks, for v. Each takes some of the blocks up to that
+group in turn, for u. If all blocks fit in memory, each edge is read twice. If they do not, there
+are several groups, and the lower blocks are read again for each.
 """
 
+import functools
 import itertools
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,9 +19,11 @@ from pipeline.native import I64
 from pipeline.phases.base import Inputs, Work
 from pipeline.phases.exact.blocks import Borders, Rows
 from pipeline.phases.exact.x3_blocks import SIZE, SIZES
+from pipeline.sharing import SharedValues
 
 EDGE_WORK = 16  # in checked wedges, and in the bytes that a split's size is reckoned in
-_SPLITS = 32  # at least, so that the mappers' loads can be evened out
+# There are at least so many splits, so that the mappers' loads can be evened out.
+_SPLITS, _SPLITS_PER_THREAD = 32, 8
 _MOST_HELD_EDGES = 1 << 31  # their places have 32 bits
 _END_BYTES = 4
 
@@ -40,6 +44,7 @@ class Group:
     blocks: range
     rows: Rows
     own: Iterator[tuple[int, Rows]]  # each block's number and rows
+    kept: SharedValues  # what else the mappers need of these blocks; it is freed with the rows
 
 
 @dataclass(frozen=True)
@@ -49,15 +54,13 @@ class Schedule:
     wedges: I64  # those that are centred in each block
     held_memory: int  # bytes, for a group
     further_bytes: int  # what a phase holds for each edge of a group, besides its end
-
-    @staticmethod
-    def of(inputs: Inputs, borders: Borders, held_memory: int, further_bytes: int) -> "Schedule":
-        """For a phase that depends on x3."""
-        return Schedule(borders, *block_sizes(inputs, borders), held_memory, further_bytes)
+    threads: int  # the mappers that hold a group together
 
     def splits(self) -> list[Search]:
-        groups = list(self._held_groups())
+        groups = self._held_groups()
         stripes = -(-_SPLITS // len(groups))
+        if self.threads > 1:  # they wait for each other after each group
+            stripes = max(stripes, _SPLITS_PER_THREAD * self.threads)
         work = EDGE_WORK * self.edges + self.wedges // len(groups)
         return [
             Search(held, range(first, held.stop, stripes), size)
@@ -74,36 +77,46 @@ class Schedule:
         for held, splits in itertools.groupby(work.splits(), _held_by):
             if held is None:
                 yield from splits
-            else:
-                yield Group(held, self._joined(work.inputs, held), self._own(work, splits))
+                continue
+            with work.shared_in_turn(held, functools.partial(self._loaded, work, held)) as loaded:
+                yield Group(held, loaded[0], self._own(work, splits), loaded[1])
+                del loaded
 
     def _own(self, work: Work, splits: Iterable[Search]) -> Iterator[tuple[int, Rows]]:
         for block in (block for split in splits for block in split.own if self.wedges[block]):
             work.counters["records_in"] += int(self.edges[block])
             yield block, Rows.stored(work.inputs, self.borders, block)
 
-    def _joined(self, inputs: Inputs, blocks: range) -> Rows:
+    def _loaded(self, work: Work, blocks: range) -> tuple[Rows, SharedValues]:
+        """The other mappers wait meanwhile, so as many threads copy the blocks."""
         first, stop = self.borders.firsts[[blocks.start, blocks.stop]].tolist()
-        starts = np.empty(stop - first + 1, np.uint32)
-        ends, filled = np.empty(self.edges[blocks].sum(), np.uint32), 0
-        for rows in (Rows.stored(inputs, self.borders, block) for block in blocks):
-            np.add(rows.starts, filled, out=starts[rows.first - first :][: len(rows.starts)])
-            ends[filled : filled + len(rows.ends)] = rows.ends
-            filled += len(rows.ends)
-        return Rows(first, starts, ends)
+        offsets = np.append(0, np.cumsum(self.edges[blocks])).tolist()
+        starts, ends = np.empty(stop - first + 1, np.uint32), np.empty(offsets[-1], np.uint32)
 
-    def _held_groups(self) -> Iterator[range]:
-        """Runs of blocks that fit in memory together, or single ones that do not."""
+        def copy(block: int, offset: int) -> None:
+            rows = Rows.stored(work.inputs, self.borders, block)
+            np.add(rows.starts, offset, out=starts[rows.first - first :][: len(rows.starts)])
+            ends[offset : offset + len(rows.ends)] = rows.ends
+
+        with ThreadPoolExecutor(work.threads) as pool:
+            list(pool.map(copy, blocks, offsets))
+        return Rows(first, starts, ends), SharedValues()
+
+    def _held_groups(self) -> list[range]:
+        """Runs of blocks that fit in memory together, or single ones that do not.
+
+        They are filled from the top, because the highest group has the hubs and rereads the most.
+        """
         edge_bytes = _END_BYTES + self.further_bytes
         room = min(self.held_memory, edge_bytes * _MOST_HELD_EDGES)
-        sizes = edge_bytes * self.edges + _END_BYTES * np.diff(self.borders.firsts)
-        first = used = 0
-        for block, size in enumerate(sizes.tolist()):
-            if used and used + size > room:
-                yield range(first, block)
-                first, used = block, 0
-            used += size
-        yield range(first, len(self.borders))
+        sizes = (edge_bytes * self.edges + _END_BYTES * np.diff(self.borders.firsts)).tolist()
+        groups, stop, used = [], len(sizes), 0
+        for block in reversed(range(len(sizes))):
+            if used and used + sizes[block] > room:
+                groups.append(range(block + 1, stop))
+                stop, used = block + 1, 0
+            used += sizes[block]
+        return [range(stop), *reversed(groups)]
 
 
 def block_sizes(inputs: Inputs, borders: Borders) -> tuple[I64, I64]:

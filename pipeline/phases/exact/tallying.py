@@ -13,7 +13,7 @@ import numpy as np
 
 from pipeline.bins.degree_bins import DegreeBins
 from pipeline.bins.triangle_classes import BINS, pair_code, ratio_code
-from pipeline.native import I64, U32, inline, kernel
+from pipeline.native import I64, U32, inline, kernel, vector_kernel
 from pipeline.native.indexing import at
 from pipeline.native.intrinsics import prefetch
 from pipeline.phases.edges import LOW_HALF
@@ -107,7 +107,7 @@ def _count(
         in_one_bin[at(degrees.bin, degree)] += beyond - start
 
 
-@kernel
+@vector_kernel
 def _settle(
     own: Rows,
     counts: EdgeCounts,

@@ -5,6 +5,8 @@
 
 An edge at a leaf is dropped. Any other stays one word if it was one. Under --directed or
 --weight the edges keep their values, and the sums from phase 1f are put in the order of the ranks.
+
+If a table of all ranks fits in memory, this phase and x2 leave the edges alone, and x3 ranks them.
 """
 
 from collections import Counter
@@ -23,6 +25,8 @@ from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.edge_values import EdgeValues
 from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact import ranks
+from pipeline.phases.exact.rank_table import TableShape
+from pipeline.phases.exact.ranks import Ranks
 from pipeline.phases.p1a_degrees import DEGREE, DEGREES
 from pipeline.phases.p1f_vertex_sums import VERTEX_SUMS
 from pipeline.records import Batch
@@ -34,13 +38,22 @@ HALF_RANKED = {table: f"half_ranked_{table}" for table in edges.TABLES}
 
 @dataclass(frozen=True)
 class RankFirstEnds(Phase):
-    ranks: ranks.Ranks
+    ranks: Ranks
     colours: int
     values: EdgeValues
+    table: TableShape | None  # that of all ranks, if x3 is to rank the edges
+
+    @property
+    def output_format(self) -> int:
+        return 2 if self.table else 1
+
+    @property
+    def _edge_tables(self) -> tuple[str, ...]:
+        return () if self.table else edges.TABLES
 
     def scans(self) -> tuple[str, ...]:
         of_vertices = (DEGREES, VERTEX_SUMS) if self.values else (DEGREES,)
-        return (*of_vertices, *map(self.values.table, edges.TABLES))
+        return (*of_vertices, *map(self.values.table, self._edge_tables))
 
     def routes(self) -> Mapping[str, Route]:
         return dict.fromkeys(self.scans(), Route())
@@ -64,7 +77,11 @@ class RankFirstEnds(Phase):
             sums = work.whole(VERTEX_SUMS, p1f_vertex_sums.layout(self.values))
             order = RowFinder(records.column(sums, "v")).places_of(ids)
             yield ranks.sums_table(work.partition), records.rows_at(sums, order)
-        rank_of = rank_table(ids, own)
+        if not self.table:
+            yield from self._half_ranked(work, ids, own)
+
+    def _half_ranked(self, work: Work, ids: I64, own: Ranks) -> Emitted:
+        rank_of = IdTable.of(*own.beyond_leaves(ids))
         for table in edges.TABLES:
             for batch in work.batches(self.values.table(table)):
                 v, w = edges.unpacked(*edges.words(batch))
@@ -76,12 +93,8 @@ class RankFirstEnds(Phase):
                 yield HALF_RANKED[table], records.batch(batch.schema, *ends, *values)
 
     def conclude(self, counters: Counter[str]) -> dict[str, Any]:
-        return {ranks.COLOURS_NOTE: self.colours}
-
-
-def rank_table(ids: I64, own: ranks.Ranks) -> IdTable:
-    """One more than the rank of each of a colour's vertices, and 0 for a leaf."""
-    return IdTable.of(ids[own.leaves :], own.listed()[own.leaves :] + 1)
+        table = self.table.as_notes() if self.table else {}
+        return {ranks.COLOURS_NOTE: self.colours, **table}
 
 
 def _by_degree(v: I64, d: I64) -> I64:

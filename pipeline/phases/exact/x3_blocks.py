@@ -3,6 +3,8 @@
 map     (lower rank, higher rank)  →  itself, under the block of the lower
 reduce  the block's lists of higher neighbours, and its numbers of edges and of wedges to check
 
+If x1 has left the edges alone, a mapper takes those of phase 0, and looks up both ranks in a table.
+
 The values of the edges are stored beside the lists, in the same order. The manifest keeps the
 borders of the blocks, without which they cannot be read.
 """
@@ -17,10 +19,13 @@ import numpy as np
 from pipeline import records
 from pipeline.native import U32
 from pipeline.native.sorting import sorted_with_order, sorted_words
+from pipeline.phases import edges
 from pipeline.phases.base import Emitted, Inputs, Label, Phase, Route, Work
 from pipeline.phases.edge_values import EdgeValues
-from pipeline.phases.exact import blocks, ranks, sides
-from pipeline.phases.exact.x2_rank_second import ORIENTED, oriented_layout
+from pipeline.phases.exact import blocks, sides
+from pipeline.phases.exact.rank_table import TableShape, rank_table
+from pipeline.phases.exact.ranks import COLOURS_NOTE, Ranks
+from pipeline.phases.exact.x2_rank_second import ORIENTED, oriented, oriented_layout
 from pipeline.records import Batch
 
 LABEL = Label("x3", "sort the blocks", order=53, version=2)
@@ -34,9 +39,11 @@ class Blocks(Phase):
     borders: blocks.Borders
     colours: int  # by which the ranks were given
     values: EdgeValues
+    ranks: Ranks
+    table: TableShape | None  # that of all ranks, if the edges are still to be ranked
 
     def scans(self) -> tuple[str, ...]:
-        return (ORIENTED,)
+        return tuple(map(self.values.table, edges.TABLES)) if self.table else (ORIENTED,)
 
     def routes(self) -> Mapping[str, Route]:
         return {ORIENTED: Route()}
@@ -48,7 +55,15 @@ class Blocks(Phase):
         return self.borders.homes(records.column(batch, 0))
 
     def map(self, work: Work) -> Emitted:
-        return ((ORIENTED, batch) for batch in work.batches(ORIENTED))
+        if not (shape := self.table):
+            yield from ((ORIENTED, batch) for batch in work.batches(ORIENTED))
+            return
+        rank_of = work.shared(
+            "ranks", lambda: rank_table(work.inputs, self.ranks, shape, work.threads)
+        )
+        for table in self.scans():
+            for batch in work.batches(table, edges.scan_rows(work)):
+                yield ORIENTED, oriented(batch, *rank_of.of_ends(*edges.words(batch)), self.values)
 
     def reduce(self, work: Work) -> Emitted:
         received = work.whole(ORIENTED, oriented_layout(self.values))
@@ -69,4 +84,4 @@ class Blocks(Phase):
         yield SIZES, records.batch(SIZE, *np.array([sizes]).T)
 
     def conclude(self, counters: Counter[str]) -> dict[str, Any]:
-        return {blocks.BORDERS_NOTE: self.borders.firsts.tolist(), ranks.COLOURS_NOTE: self.colours}
+        return {blocks.BORDERS_NOTE: self.borders.firsts.tolist(), COLOURS_NOTE: self.colours}

@@ -18,6 +18,7 @@ from pipeline.phases.edges import LOW_HALF
 from pipeline.phases.exact import ranks
 from pipeline.phases.exact.blocks import Borders, ranks_in
 from pipeline.phases.exact.checking import Checker
+from pipeline.phases.exact.hubs import Hubs
 from pipeline.phases.exact.schedule import EDGE_WORK, Group, Schedule
 from pipeline.phases.exact.tallying import Tallier
 from pipeline.phases.p1c_gather_bins import degree_bins
@@ -78,7 +79,8 @@ class Count(Phase):
         yield TALLIES, records.batch(TALLY, kind, code, tallier.tallies[kind, code])
 
     def count_group(self, work: Work, tallier: Tallier, group: Group) -> Emitted:
-        checker = Checker(group.rows, tallier)
+        hubs = group.kept.get("hubs", lambda: Hubs.among(group.rows, tallier.top))
+        checker = Checker(group.rows, hubs, tallier)
         for _, own in group.own:
             yield self.packed(tallier.packed_counts(own, checker.counts(own)))
 

@@ -67,7 +67,10 @@ class CountWithValues(Count):
 
     def count_group(self, work: Work, tallier: Tallier, group: Group) -> Emitted:
         finder = Finder(group.rows, tallier.top)
-        held_sides = Sides.stored(work.inputs, self.values, group.blocks, len(group.rows.ends))
+        held_sides = group.kept.get(
+            "sides",
+            lambda: Sides.stored(work.inputs, self.values, group.blocks, len(group.rows.ends)),
+        )
         at_top = {name: np.zeros(len(tallier.top)) for name in self._term_names}
         for block, own in group.own:
             own_sides = Sides.stored(

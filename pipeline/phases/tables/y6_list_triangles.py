@@ -77,7 +77,7 @@ class ListTriangles(Phase):
             Finder(group.rows, finding.top_ranks(self.ranks)),
             corner_orders(self.types),
         )
-        held_flags = self._flags(work.inputs, group.blocks)
+        held_flags = group.kept.get("flags", lambda: self._flags(work.inputs, group.blocks))
         for block, own in group.own:
             ends = BlockOriginals.stored(work.inputs, block, own, self.ids)
             own_flags = self._flags(work.inputs, range(block, block + 1))

@@ -1,0 +1,154 @@
+"""Counts the triangles u < v < w whose v and w are both hubs, 256 or more wedges at a time.
+
+The hubs are the few thousand highest ranks, between which most wedges of a skewed graph are closed.
+Each hub has a row of bits that marks its neighbours among the hubs, and u's neighbours are marked
+in the same way. The triangles on an edge (u, hub) are then the bits that both rows have. A row has
+the hub's lower neighbours too, so this also gives the triangles in which the hub is w.
+
+The idea is from Koohi Esfahani, Kilpatrick and Vandierendonck, "LOTUS" (2022).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.native import I64, inline, kernel, vector_kernel
+from pipeline.native.indexing import at
+from pipeline.native.intrinsics import count_ones, prefetch
+from pipeline.phases.exact.blocks import Rows
+from pipeline.phases.exact.tallying import Degrees, EdgeCounts
+
+# The hubs' rows have at most one bit for so many held edges. More hubs gained nothing, since every
+# row gets longer and the rows no longer fit the CPU's cache.
+EDGES_PER_BIT = 1.5
+_MOST_HUBS = 1 << 14
+# A vertex compares whole rows if it has a hub as its neighbour for every so many words of a row.
+# With fewer it is quicker to test the bit of each pair.
+WORDS_PER_NEIGHBOUR = 4
+_WORDS_PER_CACHE_LINE = 8
+
+
+class Hubs(NamedTuple):
+    first: int  # the lowest hub's rank; the number of vertices if there are no hubs
+    width: int  # of a row, in words
+    bits: I64  # bit j of row i says whether the ranks first + i and first + j are neighbours
+
+    @staticmethod
+    def among(held: Rows, top: range) -> "Hubs":
+        """There are hubs only if the held rows go up to the highest rank."""
+        stop = held.first + len(held.starts) - 1
+        most = min(int(math.sqrt(len(held.ends) / EDGES_PER_BIT)), _MOST_HUBS)
+        count = min(most, len(top), stop - held.first) if stop == top.stop else 0
+        width = -(-count // 64)
+        hubs = Hubs(top.stop - count, width, np.zeros(count * width, np.int64))
+        _mark_edges(held, hubs)
+        return hubs
+
+    def add_to(self, own: Rows, degrees: Degrees, counts: EdgeCounts, in_one_bin: I64) -> None:
+        """Add a block's triangles to its counts, and by bin those whose v and w lie in one."""
+        if self.width:
+            places = np.arange(self.first, degrees.first[-1])
+            of_hubs = degrees.first.searchsorted(places, "right") - 1
+            bins = _Bins(degrees.bin[of_hubs], degrees.bin_end[of_hubs] - self.first)
+            neighbours, least = (
+                np.zeros(self.width, np.int64),
+                self.width // WORDS_PER_NEIGHBOUR,
+            )
+            _count(own, self, bins, least, neighbours, counts, in_one_bin)
+
+
+class _Bins(NamedTuple):
+    """For each hub."""
+
+    number: I64
+    end: I64  # the first hub beyond its bin
+
+
+@inline
+def _set_bit(bits: I64, place: int) -> None:
+    bits[np.uint64(place >> 6)] |= 1 << (place & 63)
+
+
+@inline
+def _bit(bits: I64, place: int) -> int:
+    return at(bits, place >> 6) >> (place & 63) & 1
+
+
+@kernel
+def _mark_edges(held: Rows, hubs: Hubs) -> None:
+    for row in range(hubs.first - held.first, len(held.starts) - 1):
+        v = held.first + row - hubs.first
+        for vw in range(at(held.starts, row), at(held.starts, row + 1)):
+            w = at(held.ends, vw) - hubs.first
+            _set_bit(hubs.bits, 64 * hubs.width * v + w)
+            _set_bit(hubs.bits, 64 * hubs.width * w + v)
+
+
+@vector_kernel
+def _count(
+    own: Rows,
+    hubs: Hubs,
+    bins: _Bins,
+    least_neighbours: int,
+    of_u: I64,
+    counts: EdgeCounts,
+    in_one_bin: I64,
+) -> None:
+    for row in range(len(own.starts) - 1):
+        start = stop = at(own.starts, row + 1)
+        while start > at(own.starts, row) and at(own.ends, start - 1) >= hubs.first:
+            start -= 1
+        if stop - start < least_neighbours:
+            _count_by_pairs(own, start, stop, hubs, bins, counts, in_one_bin)
+            continue
+        of_u[:] = 0
+        for uv in range(start, stop):
+            _set_bit(of_u, at(own.ends, uv) - hubs.first)
+        for uv in range(start, stop):
+            v = at(own.ends, uv) - hubs.first
+            of_v = hubs.bits[v * hubs.width : (v + 1) * hubs.width]
+            coming = (at(own.ends, min(uv + 2, stop - 1)) - hubs.first) * hubs.width
+            for word in range(coming, coming + hubs.width, _WORDS_PER_CACHE_LINE):
+                prefetch(hubs.bits, word)
+            below = _common(of_u, of_v, 0, v)
+            in_bin = _common(of_u, of_v, v, at(bins.end, v))
+            beyond = _common(of_u, of_v, at(bins.end, v), 64 * hubs.width)
+            counts.as_highest[np.uint64(uv)] += below
+            counts.as_middle[np.uint64(uv)] = in_bin + beyond
+            in_one_bin[at(bins.number, v)] += in_bin
+
+
+@inline
+def _common(a: I64, b: I64, start: int, stop: int) -> int:
+    """The bits that two rows both have, from one place to below another."""
+    total = 0
+    for word in range(start >> 6, stop >> 6):
+        total += count_ones(at(a, word) & at(b, word))
+    return total + _common_before(a, b, stop) - _common_before(a, b, start)
+
+
+@inline
+def _common_before(a: I64, b: I64, place: int) -> int:
+    """The same within one word, up to a place."""
+    if place & 63 == 0:
+        return 0
+    return count_ones((at(a, place >> 6) & at(b, place >> 6)) << 64 - (place & 63))
+
+
+@inline
+def _count_by_pairs(
+    own: Rows, start: int, stop: int, hubs: Hubs, bins: _Bins, counts: EdgeCounts, in_one_bin: I64
+) -> None:
+    """The wedges of one vertex, whose edges to hubs lie from `start` to below `stop`."""
+    for uv in range(start, stop - 1):
+        v = at(own.ends, uv) - hubs.first
+        closed = in_bin = 0
+        for uw in range(uv + 1, stop):
+            w = at(own.ends, uw) - hubs.first
+            is_closed = _bit(hubs.bits, 64 * hubs.width * v + w)
+            counts.as_highest[np.uint64(uw)] += is_closed
+            closed += is_closed
+            in_bin += is_closed & (w < at(bins.end, v))
+        counts.as_middle[np.uint64(uv)] = closed
+        in_one_bin[at(bins.number, v)] += in_bin
