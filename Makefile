@@ -8,6 +8,8 @@ PYTHON ?= $(or \
 VENV := .venv
 PY := $(VENV)/bin/python
 READY := $(VENV)/ready
+# The benchmarks have one peer that cannot share an environment with NetworKit.
+ICEBUG := $(VENV)/icebug
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 BOUNDED := tests/readers $(patsubst %,tests/test_%.py, \
 	engines exact exact_kernels generate kernels known_graphs memory_budget sampling tables upward values)
@@ -35,7 +37,9 @@ test-wheel: $(READY)
 
 bench: $(READY)
 	$(INSTALL) --editable ".[bench]"
-	$(PY) -m benchmarks $(ONLY)
+	test -d $(ICEBUG) || $(PYTHON) -m venv $(ICEBUG)
+	$(ICEBUG)/bin/python -m pip install --quiet --disable-pip-version-check icebug==13.5 networkx
+	ICEBUG_PYTHON=$(ICEBUG)/bin/python $(PY) -m benchmarks $(ONLY)
 
 $(READY): pyproject.toml constraints.txt
 	$(if $(wildcard $(PY)),,$(PYTHON) -m venv $(VENV))

@@ -12,6 +12,7 @@ import wedgeflow
 from benchmarks import (
     accuracy,
     chance,
+    cores,
     files,
     library,
     listing,
@@ -32,6 +33,8 @@ from pipeline.native.precompile import compile_all
 BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "sampled": rivals.sampled,
     "exact": rivals.exact,
+    "cores": cores.projection,
+    "workers": cores.many_workers,
     "exact-sizes": scale.exact_sizes,
     "values": values.run,
     "census": values.census,
@@ -48,7 +51,6 @@ BENCHMARKS: dict[str, Callable[[], Iterable[dict[str, Any]]]] = {
     "windows": nightly.windows,
     "backfill": nightly.backfill,
     "phases": paper.phases,
-    "sizes": paper.sizes,
     "billion": paper.billion,
     "accuracy": accuracy.public,
     "hard": accuracy.hard,

@@ -45,6 +45,7 @@ def run() -> Iterator[dict[str, Any]]:
             yield {
                 "input": name,
                 "seconds": statistics.median(own[name].seconds for own in rounds),
+                "CPU, s": statistics.median(own[name].cpu_seconds for own in rounds),
                 "MB": rounds[0][name].megabytes,
                 "time / text": statistics.median(
                     own[name].seconds / own["text"].seconds for own in rounds

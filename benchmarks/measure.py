@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +25,7 @@ _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 @dataclass(frozen=True)
 class Process:
     seconds: float
+    cpu_seconds: float  # of all threads, in the program and in the system
     megabytes: int  # peak resident set, in units of 2²⁰ bytes
     output: str
 
@@ -72,6 +73,15 @@ def median(measure: Callable[[], Measured], runs: int = 5) -> Measured:
     return measured[statistics.median_high(measured)]
 
 
+def in_turns(measures: Mapping[str, Callable[[], Measured]], rounds: int) -> dict[str, Measured]:
+    """The median run of each. They take turns, so that a drift in speed falls on all alike."""
+    runs = [{name: measure() for name, measure in measures.items()} for _ in range(rounds)]
+    by_time = {
+        name: sorted((own[name] for own in runs), key=lambda r: r.seconds) for name in measures
+    }
+    return {name: own[rounds // 2] for name, own in by_time.items()}
+
+
 def _launch(command: list[str]) -> None:
     started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
@@ -79,7 +89,8 @@ def _launch(command: list[str]) -> None:
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - started
-    print(json.dumps(vars(Process(seconds, usage.ru_maxrss * _RSS_UNIT >> 20, output))))
+    cpu_seconds, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * _RSS_UNIT >> 20
+    print(json.dumps(vars(Process(seconds, cpu_seconds, megabytes, output))))
     sys.exit(os.waitstatus_to_exitcode(status))
 
 

@@ -4,24 +4,13 @@ Each reads a tab-separated edge list that has loops and repeats, as its own manu
 prints the global clustering coefficient, unless its docstring names another figure.
 """
 
+import json
 import sys
-import tempfile
+import time
 from typing import Any
 
 _SAMPLES = 160_000  # about what k = 10,000 comes to over the bins of a scale-21 graph
-_QUERY = """
-    WITH edges AS MATERIALIZED (
-        SELECT DISTINCT least(v, w) AS v, greatest(v, w) AS w
-        FROM read_csv($1, delim = '\t', columns = {'v': 'INTEGER', 'w': 'INTEGER'}) WHERE v <> w
-    ), degrees AS MATERIALIZED (
-        SELECT v, count(*) AS d FROM (SELECT v FROM edges UNION ALL SELECT w FROM edges) GROUP BY v
-    ), upward AS MATERIALIZED (
-        SELECT if(a.d <= b.d, e.v, e.w) AS v, if(a.d <= b.d, e.w, e.v) AS w
-        FROM edges e JOIN degrees a ON a.v = e.v JOIN degrees b ON b.v = e.w
-    )
-    SELECT 3 * count(*) / (SELECT sum(d * (d - 1) // 2) FROM degrees)
-    FROM upward x JOIN upward y ON x.w = y.v JOIN upward z ON z.v = x.v AND z.w = y.w
-"""
+TRIAL_SAMPLES, _TRIALS = (160_000, 1_600_000), 20
 
 
 def networkit_graph(file: str) -> tuple[Any, Any]:
@@ -38,8 +27,58 @@ def networkit_sampled(file: str) -> float:
 
 
 def networkit_exact(file: str) -> float:
-    coefficient, graph = networkit_graph(file)
-    return float(coefficient.exactGlobal(graph))
+    """Its local coefficients in turbo mode, which are quicker than its `exactGlobal`."""
+    import networkit
+    import numpy as np
+
+    _, graph = networkit_graph(file)
+    local = networkit.centrality.LocalClusteringCoefficient(graph, turbo=True).run().scores()
+    degrees = np.array(networkit.centrality.DegreeCentrality(graph).run().scores())
+    return float(np.average(local, weights=degrees * (degrees - 1)))
+
+
+def icebug_graph(file: str) -> tuple[Any, Any]:
+    """icebug is a fork of NetworKit that takes arrays, which pyarrow and NumPy prepare."""
+    import networkit
+    import numpy as np
+    import pyarrow as pa
+
+    v, w = _columns(file)
+    is_edge = v != w
+    v, w = v[is_edge], w[is_edge]
+    arcs = np.concatenate([v << 32 | w, w << 32 | v])
+    arcs.sort()
+    arcs = arcs[np.append(True, arcs[1:] != arcs[:-1])]
+    size = int(arcs[-1] >> 32) + 1
+    starts = arcs.searchsorted(np.arange(size + 1) << 32)
+    arrays = [pa.array(values.view(np.uint64)) for values in (arcs & 0xFFFFFFFF, starts)]
+    return networkit.globals.ClusteringCoefficient, networkit.Graph.fromCSR(size, False, *arrays)
+
+
+def icebug_sampled(file: str) -> float:
+    coefficient, graph = icebug_graph(file)
+    return float(coefficient.approxGlobal(graph, _SAMPLES))
+
+
+def icebug_trials(file: str) -> str:
+    """As JSON, for each of TRIAL_SAMPLES: the seconds from file to answer, and many answers."""
+    started = time.perf_counter()
+    coefficient, graph = icebug_graph(file)
+    loading, found = time.perf_counter() - started, []
+    for samples in TRIAL_SAMPLES:
+        started = time.perf_counter()
+        values = [coefficient.approxGlobal(graph, samples) for _ in range(_TRIALS)]
+        found.append((loading + (time.perf_counter() - started) / _TRIALS, values))
+    return json.dumps(found)
+
+
+def graph_mate_exact(file: str) -> float:
+    """The number of triangles."""
+    from graph_mate import FileFormat, Graph, Layout
+
+    graph = Graph.load(file, layout=Layout.Deduplicated, file_format=FileFormat.EdgeList)
+    graph.make_degree_ordered()
+    return float(graph.global_triangle_count().triangles)
 
 
 def networkit_edge_counts(file: str) -> float:
@@ -78,10 +117,8 @@ def graphblas_exact(file: str) -> float:
     """The masked product of Wolf and others (2017), with the vertices in the order of degree."""
     import graphblas as gb
     import numpy as np
-    from pyarrow import csv
 
-    options = csv.ReadOptions(column_names=["v", "w"]), csv.ParseOptions(delimiter="\t")
-    v, w = (column.to_numpy() for column in csv.read_csv(file, *options))
+    v, w = _columns(file)
     size = int(max(v.max(), w.max())) + 1
     arcs = gb.Matrix.from_coo(v, w, True, nrows=size, ncols=size).select("offdiag").new()
     graph = arcs.ewise_add(arcs.T, gb.monoid.lor).new()
@@ -92,13 +129,11 @@ def graphblas_exact(file: str) -> float:
     return float(6 * closed.reduce_scalar().new().get(0) / (degrees @ (degrees - 1)))
 
 
-def duckdb_exact(file: str) -> float:
-    import duckdb
+def _columns(file: str) -> list[Any]:
+    from pyarrow import csv
 
-    with tempfile.TemporaryDirectory() as spill:
-        connection = duckdb.connect(config={"temp_directory": spill})
-        connection.execute("SET enable_progress_bar = false")
-        return float(connection.execute(_QUERY, [file]).fetchall()[0][0])
+    options = csv.ReadOptions(column_names=["v", "w"]), csv.ParseOptions(delimiter="\t")
+    return [column.to_numpy() for column in csv.read_csv(file, *options)]
 
 
 if __name__ == "__main__":

@@ -46,16 +46,17 @@ def memory_budget() -> Iterator[dict[str, Any]]:
         for name, graph in shapes.items():
             for flags in ((), _SKIPS, ("--exact",)):
                 yield _within(name, graph, flags, (512, 2048))
+        if graphs.EXPECTED:  # most of its samples are closed, and so are kept to the end
+            web = graphs.PUBLIC / "cnr-2000.graph"
+            yield _within("cnr-2000", web, ("--upward-samples", "1250000"), (512, 2048))
         for flags in ((), _SKIPS):
             many = ("--single-bin", "-k", "5000000", *flags)
             yield _within(f"graph500-{_SCALE}", kronecker, many, (512, 2048))
 
 
 def exact_sizes() -> Iterator[dict[str, Any]]:
-    """The second lattice has ten times the edges of the first."""
     makers: dict[str, Callable[[Path], Path]] = {
         "lattice 4,000²": lambda directory: graphs.lattice(directory, 4000),
-        "lattice 12,649²": lambda directory: graphs.lattice(directory, 12649),
         "graph500-24": lambda directory: graphs.kronecker(directory, 24),
     }
     for name, make in makers.items():
@@ -69,6 +70,7 @@ def exact_sizes() -> Iterator[dict[str, Any]]:
             "edges": run.result.edges,
             "triangles": run.result.triangles.value,
             "seconds": run.seconds,
+            "CPU, s": run.cpu_seconds,
             "MB": run.megabytes,
             "bytes kept, an edge": kept[-1] / run.result.edges,
             "with the largest shuffle": (kept + shuffled).max() / run.result.edges,

@@ -1,8 +1,9 @@
 """Error against seconds on graph500-21, as a table and as the plot in docs/performance.md."""
 
+import json
 import math
 import shutil
-import time
+import sys
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 
 from benchmarks import graphs, peers
 from benchmarks.measure import analysis, median, scratch
+from benchmarks.rivals import ICEBUG_PYTHON, peer
 from pipeline.report.canvas import COLOURS, column_figure, house_style
 from wedgeflow import analyze
 
@@ -19,7 +21,6 @@ _OURS: dict[str, list[dict[str, Any]]] = {
     "wedgeflow": [{}, {"upward_samples": 1_000_000}, {"upward_samples": 3_000_000}],
     "the paper's method": [{"estimator": "paper", "samples": k} for k in (10_000, 100_000)],
 }
-_THEIR_SAMPLES = (160_000, 1_600_000)
 
 
 def run() -> Iterator[dict[str, Any]]:
@@ -28,7 +29,7 @@ def run() -> Iterator[dict[str, Any]]:
         exact = median(lambda: analysis(graph, "--exact"), 3)
         truth = exact.result.global_clustering
         assert truth
-        rows = [*_ours(graph, directory / "work", truth.value), *_networkit(graph, truth.value)]
+        rows = [*_ours(graph, directory / "work", truth.value), *_icebug(graph, truth.value)]
     _plot(rows, exact.seconds)
     yield from rows
     yield _row("wedgeflow", "--exact", exact.seconds, [truth.value], truth.value)
@@ -48,15 +49,12 @@ def _ours(graph: Path, work: Path, truth: float) -> Iterator[dict[str, Any]]:
             yield _row(method, " ".join(flags), seconds, values, truth)
 
 
-def _networkit(graph: Path, truth: float) -> Iterator[dict[str, Any]]:
-    started = time.perf_counter()
-    coefficient, loaded = peers.networkit_graph(str(graph))
-    loading = time.perf_counter() - started
-    for samples in _THEIR_SAMPLES:
-        started = time.perf_counter()
-        values = [coefficient.approxGlobal(loaded, samples) for _ in _SEEDS]
-        seconds = loading + (time.perf_counter() - started) / len(_SEEDS)
-        yield _row("NetworKit", f"{samples:,} samples", seconds, values, truth)
+def _icebug(graph: Path, truth: float) -> Iterator[dict[str, Any]]:
+    if not ICEBUG_PYTHON:
+        sys.exit("This benchmark needs icebug. Name its interpreter in ICEBUG_PYTHON.")
+    trials = json.loads(peer(peers.icebug_trials, graph, ICEBUG_PYTHON).output)
+    for samples, (seconds, values) in zip(peers.TRIAL_SAMPLES, trials, strict=True):
+        yield _row("icebug", f"{samples:,} samples", seconds, values, truth)
 
 
 def _row(
@@ -70,7 +68,7 @@ def _row(
 def _plot(rows: list[dict[str, Any]], exact_seconds: float) -> None:
     with house_style():
         (axes,) = (figure := column_figure()).axes
-        for method, colour, marker in zip([*_OURS, "NetworKit"], COLOURS, "os^", strict=False):
+        for method, colour, marker in zip([*_OURS, "icebug"], COLOURS, "os^", strict=False):
             own = [(row["seconds"], row["RMS error, %"]) for row in rows if row["method"] == method]
             axes.loglog(*zip(*own, strict=True), color=colour, marker=marker, ms=4, label=method)
         axes.axvline(exact_seconds, color=COLOURS[0], linestyle=":", label="wedgeflow --exact")

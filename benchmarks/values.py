@@ -69,6 +69,7 @@ def beside_plain(graph: Path, method: tuple[str, ...], flags: tuple[str, ...]) -
     return {
         "flags": f"`{' '.join((*flags, *method))}`",
         "seconds": seconds,
+        "CPU, s": statistics.median(measured.cpu_seconds for measured in flagged),
         "MB": max(measured.megabytes for measured in flagged),
         "without the flag": plain_seconds,
         "ratio": seconds / plain_seconds,
