@@ -1,14 +1,19 @@
-"""Parquet: split by row groups, of which only the columns of ids are read, page by page."""
+"""Parquet: split by row groups, of which only the columns of ids are read."""
 
-import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import BinaryIO
 
 import pyarrow as pa
 from pyarrow import parquet
 
 from pipeline.errors import InputError
+from pipeline.readers.pairs import BATCH
 from pipeline.readers.streams.source import Source, open_file
+
+_BUFFER_BYTES = 1 << 20
+# A scan reads the ids of a row group at once if they take no more than this, which spares a copy.
+_WHOLE_BYTES = 16 << 20
 
 
 @dataclass(frozen=True)
@@ -17,18 +22,22 @@ class ParquetFile:
     kind = "Parquet"
 
     def shape(self) -> tuple[pa.Schema, list[int]]:
-        with self._opened() as file:
+        with open_file(self.source.path, self.source.size) as stream:
+            file = parquet.ParquetFile(stream)
             groups = map(file.metadata.row_group, range(file.num_row_groups))
             return file.schema_arrow, [group.num_rows for group in groups]
 
     def batches(self, groups: range, fields: Sequence[int], size: int) -> Iterator[pa.RecordBatch]:
-        with self._opened() as file:
+        with open_file(self.source.path, self.source.size) as stream:
+            file = _reader(stream, _BUFFER_BYTES)
             every = file.schema_arrow.names
             names = [every[i] for i in fields]
             if twice := [name for name in names if every.count(name) > 1]:
                 raise InputError(
                     f"{self.source.name}: has two columns named {twice[0]}. Rename one."
                 )
+            if size >= BATCH and _largest_group(file.metadata, groups, names) <= _WHOLE_BYTES:
+                file = _reader(stream, 0, file.metadata)
             for group in groups:
                 rows = 0
                 for batch in file.iter_batches(size, [group], names, use_threads=False):
@@ -38,9 +47,27 @@ class ParquetFile:
                 if rows != file.metadata.row_group(group).num_rows:
                     raise EOFError("a row group lacks some of its rows")
 
-    @contextlib.contextmanager
-    def _opened(self) -> Iterator[parquet.ParquetFile]:
-        with open_file(self.source.path, self.source.size) as file:
-            yield parquet.ParquetFile(
-                file, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
-            )
+
+def _reader(
+    stream: BinaryIO, buffer_bytes: int, metadata: parquet.FileMetaData | None = None
+) -> parquet.ParquetFile:
+    """Without a buffer, it reads each column of a row group whole."""
+    return parquet.ParquetFile(
+        stream,
+        metadata=metadata,
+        buffer_size=buffer_bytes,
+        pre_buffer=False,
+        page_checksum_verification=True,
+    )
+
+
+def _largest_group(metadata: parquet.FileMetaData, groups: range, names: Sequence[str]) -> int:
+    """The stored bytes of the named columns in the largest of these row groups."""
+    places = [i for i in range(metadata.num_columns) if metadata.schema.column(i).path in names]
+    return max(
+        (
+            sum(metadata.row_group(g).column(i).total_compressed_size for i in places)
+            for g in groups
+        ),
+        default=0,
+    )

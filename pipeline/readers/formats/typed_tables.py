@@ -65,7 +65,9 @@ class RowGroups:
     def read(self, context: ReadContext) -> Iterator[Pairs]:
         fields, row = sorted(i for i in self.places if i is not None) or [0], self.first_row
         with reporting_damage(self.file):
-            for batch in self.file.batches(self.groups, fields, BATCH):
+            for batch in self.file.batches(
+                self.groups, fields, max(BATCH, self.columns.batch_rows)
+            ):
                 cells = [None if i is None else batch.column(fields.index(i)) for i in self.places]
                 for pairs in self.columns.pairs(
                     context, cells, range(row + 1, row + 1 + len(batch))

@@ -44,6 +44,13 @@ class IdColumns:
     unit: str = "line"  # or "row", "edge" or "entry"
     weight: WeightColumn | None = None
 
+    @property
+    def batch_rows(self) -> int:
+        """Plain integers take so little time that the interpreter would show in short batches."""
+        if self.ids == "names":
+            return BATCH // 2
+        return BATCH if self.weight else 4 * BATCH
+
     def pairs(
         self,
         context: ReadContext,
@@ -55,9 +62,8 @@ class IdColumns:
 
         A constant column may be None. `places` has the number of each record's row or line.
         """
-        step = BATCH // 2 if self.ids == "names" else BATCH
-        for start in range(0, len(places), step):
-            length = min(step, len(places) - start)
+        for start in range(0, len(places), self.batch_rows):
+            length = min(self.batch_rows, len(places) - start)
             pieces = [self._piece(i, column, start, length) for i, column in enumerate(columns)]
             pairs, problems = self._converted(context, pieces)
             undirected = None if are_undirected is None else are_undirected[start : start + length]
