@@ -12,6 +12,9 @@ WIDE_ERROR = 0.05  # an interval whose relative error is larger counts as wide
 _SPARE = 1.1  # the first round's estimate is uncertain, and a third round would cost more
 # Measured costs, as how many of each take as long as one upward sample.
 _EXACT_EDGES, _EXACT_WEDGES = 6, 800
+# The bytes that a round is allowed for the process, for each sample, and more for each closed one.
+# They leave room to spare, and are fixed because they decide the digits where memory is short.
+_BASE_BYTES, _SAMPLE_BYTES, _CLOSED_BYTES = 300 << 20, 100, 450
 
 
 def relative_error(estimate: Estimate | None) -> float:
@@ -48,10 +51,11 @@ def is_exact_cheaper(last: Profile, upward_wedges: int, samples: int) -> bool:
 
 
 def samples_within(memory: int, last: Profile, upward_wedges: int) -> int:
-    """The most upward samples that fit in memory beside those of the bins."""
+    """The most upward samples that a further round may draw."""
     sizes = SampleMemory(last.directed is not None, last.weighted is not None)
-    by_bin = sum(b.samples for b in last.bins)
-    return sizes.further_samples(memory, by_bin, _closed_share(last, upward_wedges))
+    closed_bytes = max(_CLOSED_BYTES, sizes.closed_bytes)
+    each = _SAMPLE_BYTES + closed_bytes * _closed_share(last, upward_wedges)
+    return int(max(0, memory - _BASE_BYTES) / each)
 
 
 def _closed_share(last: Profile, upward_wedges: int) -> float:

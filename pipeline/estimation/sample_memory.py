@@ -14,12 +14,10 @@ class SampleMemory:
     directed: bool
     weighted: bool
 
-    def needed(self, centres: int, closed: float) -> int:
-        """The bytes of the whole process."""
-        closed_bytes = _CLOSED_BYTES + _VALUE_BYTES * (self.directed + self.weighted)
-        return round(_PROCESS_BYTES + _CENTRE_BYTES * centres + closed_bytes * closed)
+    @property
+    def closed_bytes(self) -> int:
+        return _CLOSED_BYTES + _VALUE_BYTES * (self.directed + self.weighted)
 
-    def further_samples(self, memory: int, samples: int, closed_fraction: float) -> int:
-        """How many fit beside so many others, even if each has a centre of its own."""
-        each = self.needed(1, closed_fraction) - _PROCESS_BYTES
-        return max(0, memory - self.needed(samples, samples)) // each
+    def needed(self, centres: int, closed: int) -> int:
+        """The bytes of the whole process."""
+        return _PROCESS_BYTES + _CENTRE_BYTES * centres + self.closed_bytes * closed
