@@ -3,7 +3,7 @@ KIND := plain
 CLUSTER = $(PY) -m deploy.cluster --kind $(KIND)
 ON_CLUSTER = trap '$(CLUSTER) stop' EXIT; trap 'exit 130' HUP INT TERM; $(CLUSTER) start &&
 
-.PHONY: cluster-start cluster-stop bench-cluster test-cluster test-cluster-faults
+.PHONY: cluster-start cluster-stop bench-cluster test-cluster test-cluster-core test-cluster-faults
 .PHONY: test-cluster-secure test-cluster-ha test-cluster-kerberos
 
 cluster-start cluster-stop: cluster-%: $(READY)
@@ -11,6 +11,10 @@ cluster-start cluster-stop: cluster-%: $(READY)
 
 test-cluster: $(READY)
 	$(ON_CLUSTER) $(PY) -m pytest -m cluster tests/cluster
+
+# What CI has time for: HDFS, and one run through all phases.
+test-cluster-core: $(READY)
+	$(ON_CLUSTER) $(PY) -m pytest -m cluster tests/cluster -k "test_hdfs or the_whole_dag"
 
 test-cluster-faults: $(READY)
 	$(ON_CLUSTER) $(PY) -m pytest -m faults tests/cluster

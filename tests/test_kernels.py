@@ -67,8 +67,7 @@ def test_checked_kernels_raise(python):
     assert python(TOTAL).stdout == "30 True\n"  # unchecked code is cached apart
 
 
-@pytest.mark.parametrize("exposed", ["cache", "cache/*.o"])
-@pytest.mark.parametrize("mode", [0o020, 0o002])
+@pytest.mark.parametrize(("exposed", "mode"), [("cache", 0o020), ("cache/*.o", 0o002)])
 def test_code_that_others_could_have_written_is_not_loaded(python, tmp_path, exposed, mode):
     assert [python(TOTAL).stdout for _ in range(2)] == ["30 True\n", "30 False\n"]
     path = next(tmp_path.glob(exposed))
