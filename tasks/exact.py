@@ -96,10 +96,8 @@ class Exact3Blocks(CountingTask):
 
     def phase(self, inputs: StoredTables, engine: Engine) -> Phase:
         ranks = Ranks.stored(inputs)
-        borders, colours = (
-            Borders.balanced(ranks, BLOCK_SIZES),
-            stored_colours(inputs, ranks.vertices),
-        )
+        colours = stored_colours(inputs, ranks.vertices)
+        borders = Borders.balanced(ranks, BLOCK_SIZES)
         return x3_blocks.Blocks(borders, colours, self.values, ranks, self._table())
 
     def _table(self) -> TableShape | None:
@@ -161,10 +159,8 @@ def schedule_for(
 
     The mappers of a process have one copy of the `shared_bytes`, and one each of the `own_bytes`.
     """
-    borders, further_bytes = (
-        stored_borders(inputs, ranks),
-        shared_bytes + engine.threads * own_bytes,
-    )
+    borders = stored_borders(inputs, ranks)
+    further_bytes = shared_bytes + engine.threads * own_bytes
     sizes = block_sizes(inputs, borders)
     return Schedule(borders, *sizes, _held_memory(engine), further_bytes, engine.threads)
 

@@ -51,11 +51,9 @@ class Hubs(NamedTuple):
             places = np.arange(self.first, degrees.first[-1])
             of_hubs = degrees.first.searchsorted(places, "right") - 1
             bins = _Bins(degrees.bin[of_hubs], degrees.bin_end[of_hubs] - self.first)
-            neighbours, least = (
-                np.zeros(self.width, np.int64),
-                self.width // WORDS_PER_NEIGHBOUR,
-            )
-            _count(own, self, bins, least, neighbours, counts, in_one_bin)
+            least_neighbours = self.width // WORDS_PER_NEIGHBOUR
+            of_u = np.zeros(self.width, np.int64)
+            _count(own, self, bins, least_neighbours, of_u, counts, in_one_bin)
 
 
 class _Bins(NamedTuple):

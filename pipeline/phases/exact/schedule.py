@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,13 @@ class Group:
     kept: SharedValues  # what else the mappers need of these blocks; it is freed with the rows
 
 
+class _Loaded(NamedTuple):
+    """The part of a group that its mappers share."""
+
+    rows: Rows
+    kept: SharedValues
+
+
 @dataclass(frozen=True)
 class Schedule:
     borders: Borders
@@ -79,7 +86,7 @@ class Schedule:
                 yield from splits
                 continue
             with work.shared_in_turn(held, functools.partial(self._loaded, work, held)) as loaded:
-                yield Group(held, loaded[0], self._own(work, splits), loaded[1])
+                yield Group(held, loaded.rows, self._own(work, splits), loaded.kept)
                 del loaded
 
     def _own(self, work: Work, splits: Iterable[Search]) -> Iterator[tuple[int, Rows]]:
@@ -87,7 +94,7 @@ class Schedule:
             work.counters["records_in"] += int(self.edges[block])
             yield block, Rows.stored(work.inputs, self.borders, block)
 
-    def _loaded(self, work: Work, blocks: range) -> tuple[Rows, SharedValues]:
+    def _loaded(self, work: Work, blocks: range) -> _Loaded:
         """The other mappers wait meanwhile, so as many threads copy the blocks."""
         first, stop = self.borders.firsts[[blocks.start, blocks.stop]].tolist()
         offsets = np.append(0, np.cumsum(self.edges[blocks])).tolist()
@@ -100,7 +107,7 @@ class Schedule:
 
         with ThreadPoolExecutor(work.threads) as pool:
             list(pool.map(copy, blocks, offsets))
-        return Rows(first, starts, ends), SharedValues()
+        return _Loaded(Rows(first, starts, ends), SharedValues())
 
     def _held_groups(self) -> list[range]:
         """Runs of blocks that fit in memory together, or single ones that do not.
