@@ -79,9 +79,9 @@ class NightlyCleanDay(BaseTask):
                 phase = p0_day.phase_for(readers.plan(files, options, engine.split_bytes), options)
                 made = execute(_TITLE, phase, [], engine, staging, shown)
         except (InputError, FileNotFoundError):
-            self._check_unchanged()  # a file that is being written looks malformed
+            self._check_unchanged(identity)  # a file that is being written looks malformed
             raise
-        self._check_unchanged()
+        self._check_unchanged(identity)
 
         directory, parts = self.windows.days.directory(self.day), made.manifest.parts
         store_for(directory).make_directory(directory)
@@ -102,10 +102,10 @@ class NightlyCleanDay(BaseTask):
             parts=parts,
         )
 
-    def _check_unchanged(self) -> None:
+    def _check_unchanged(self, identity: InputIdentity) -> None:
         inputs, stamp = self.arrival.source.inputs, self.arrival.quick_stamp
         try:
-            now = InputIdentity(inputs, self.windows.options)
+            now = identity.listed_again()
             is_unchanged = (stamp and quick_stamp(now) == stamp) or now.key == self.key
         except (MissingInput, FileNotFoundError):
             is_unchanged = False

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pipeline.errors import InputError, MissingInput, UnfinishedInput
 from pipeline.readers.discovery.files import IncompleteTable
 from pipeline.readers.discovery.identity import READING_RULES, InputIdentity
+from pipeline.readers.discovery.snapshots import TableFile
 from pipeline.results import window_file
 from pipeline.results.cleaned_days import CleanedDay, CleanedDays
 from pipeline.results.window_file import Window
@@ -212,4 +213,6 @@ def quick_stamp(identity: InputIdentity) -> str:
         return ""
     stamps = store_for(files[0].path).stamps(files, _TOO_LARGE_TO_READ)
     fingerprint = identity.fingerprint_from(dict(zip(files, stamps, strict=True)))
-    return digest(fingerprint, identity.arrangement, READING_RULES)
+    # A table may delete rows without touching their file.
+    of_tables = [file.table_stamp for file in files if isinstance(file, TableFile)]
+    return digest(fingerprint, of_tables, identity.arrangement, READING_RULES)

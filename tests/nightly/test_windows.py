@@ -18,6 +18,7 @@ from pipeline.readers.parsing import names
 from pipeline.storage.local import LocalStore
 from tests.nightly.conftest import Site, in_site
 from tests.nightly.events import SAMPLES, date_of, deliver, figures_of, figures_of_a_run, file_of
+from tests.readers.lake_tables import ROWS, actions_of, delete_by_vector, write_delta
 
 NOW = 1_773_000_000  # a few days after the start
 NAMED = "user {}".format
@@ -222,7 +223,7 @@ def test_names_of_different_days_that_share_an_id_are_told_apart(site, monkeypat
     for module in (names, p0_window):
         monkeypatch.setattr(module, "hash_names", colliding)
     site.configure(end=date_of(2), window=2, directed=True, **SAMPLES)
-    for day, name in ((1, "x"), (2, "y")):
+    for day, name in ((1, "x"), (2, "yy")):  # short names of one length never share a true hash
         deliver(site, day, lambda vertex, name=name: NAMED(vertex) if vertex else name)
     assert site.nightly()[0] == 0
     assert figures_of(site.history, 2) == figures_of_a_run(site, [1, 2], directed=True, **SAMPLES)
@@ -314,3 +315,13 @@ def test_range_daily_finds_the_windows_of_a_replaced_day(site):
     with in_site(site.path):
         days = RangeDaily(of=wedgeflow.Nightly, start=date_of(1), stop=date_of(4), now=NOW)
         assert [task.date for task in days.requires()] == [date_of(1), date_of(2)]
+
+
+def test_a_table_that_deletes_rows_without_touching_their_file_replaces_its_day(site):
+    site.configure(input="data/{date}", window=2, columns="src,dst")
+    root = str(site.path / "data/2026-03-01")
+    write_delta(root, configuration={"delta.enableDeletionVectors": "true"})
+    assert states(site) == ["computed"]
+    delete_by_vector(root, 1, *actions_of(root, "add"), {0, 1})
+    assert states(site) == ["recomputed"]
+    assert figures_of(site.history, 1)["input"]["records"] == len(ROWS) - 2
