@@ -69,7 +69,7 @@ def test_a_graph_far_beyond_the_budget(monkeypatch, top_ranks, has_table, stride
     """It has many colours and blocks, and each way of ranking and of intersecting has its turn."""
     in_small_pieces(monkeypatch, top_ranks)
     monkeypatch.setattr(exact, "_fits", lambda table, engine: has_table)
-    monkeypatch.setattr(engine, "_LEAST_TASK_SPLITS", 1e-7)  # all threads take part
+    monkeypatch.setattr(engine, "_TASK_COST", 1)  # all threads take part
     graph = np.vstack([skewed(6000, 15000), complete(60) * 7]) * stride
     assert check_against_networkx(graph.tolist(), omega=1.5) > 8
 

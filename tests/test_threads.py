@@ -18,7 +18,7 @@ MANY = {"workers": 8, "memory": "2G"}
 @pytest.fixture
 def eager(monkeypatch):
     """Makes the engine start all its threads, however small the work."""
-    monkeypatch.setattr(engine, "_LEAST_TASK_SPLITS", 1e-7)
+    monkeypatch.setattr(engine, "_TASK_COST", 1)
 
 
 @pytest.mark.parametrize("flags", [{}, {"exact": True}, {"directed": True, "edge_counts": True}])

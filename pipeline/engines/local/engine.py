@@ -1,6 +1,7 @@
 """Runs a job's mappers and reducers in threads. Kernels release the interpreter's lock."""
 
 import functools
+import math
 import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -18,7 +19,9 @@ from pipeline.storage import store_for
 _REPORT_SECONDS = 0.1
 # A task needs about this much in any case, for a part, its pending records and a reader's buffers.
 _LEAST_TASK_MEMORY = 64 << 20
-_LEAST_TASK_SPLITS = 1 / 8  # a further task is not worth starting for less than this of a split
+# What a further thread costs the whole job, as the bytes that one could process in that time.
+_TASK_COST = 4 << 20
+_LEAST_SPLIT = 1 << 20  # a smaller split counts as this large, since its file must be opened
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,14 @@ class LocalEngine:
 
     def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
         splits = splits_of(job)
-        size = sum(split.size for split in splits)
-        partitions = steps.partition_count(job, self.resources.reducers or self._tasks_for(size))
+        mappers = shares(splits, self._tasks_for(sum(max(s.size, _LEAST_SPLIT) for s in splits)))
+        partitions = steps.partition_count(job, self.resources.reducers or len(mappers))
         if not partitions:
 
             def writer(own: Sequence[Any], shared: SharedValues, tick: steps.Tick) -> Outcome:
                 return steps.map_to_parts(job, own, directory, tick, shared)
 
-            return self._map(writer, splits, lambda done: progress.update(done, "map"))
+            return self._map(writer, mappers, lambda done: progress.update(done, "map"))
 
         spill_directory = scratch if store_for(scratch).os_path(scratch) else None
         with Shuffle(self.threads * job.task_memory // 4, spill_directory) as shuffle:
@@ -64,7 +67,7 @@ class LocalEngine:
             def reducer(own: Sequence[int], tick: steps.Tick) -> Outcome:
                 return steps.reduce_to_parts(job, shuffle, own, directory, tick)
 
-            outcome = self._map(mapper, splits, lambda done: progress.update(done / 2, "map"))
+            outcome = self._map(mapper, mappers, lambda done: progress.update(done / 2, "map"))
             filled = shuffle.partitions()
             count = min(
                 self.resources.reducers or self._tasks_for(shuffle.total_size()), len(filled)
@@ -76,21 +79,19 @@ class LocalEngine:
             return outcome
 
     def _tasks_for(self, size: int) -> int:
-        """As many as so many bytes keep busy."""
-        return max(1, min(self.threads, int(size / (self.split_bytes * _LEAST_TASK_SPLITS))))
+        """The number n that is quickest for so many bytes, which take size / n + n · cost."""
+        return max(1, min(self.threads, round(math.sqrt(size / _TASK_COST))))
 
     def _map(
         self,
         mapper: Callable[[Sequence[Any], SharedValues, steps.Tick], Outcome],
-        splits: Sequence[Any],
+        divided: Sequence[Sequence[Any]],
         report: Callable[[float], None],
     ) -> Outcome:
-        """Run the mappers. What they share is freed when they have all ended."""
-        size, shared = sum(split.size for split in splits), SharedValues()
-        divided = shares(splits, self._tasks_for(size))
-        return self._stage(
-            [functools.partial(mapper, own, shared) for own in divided], size, report
-        )
+        """Run one mapper for each list of splits. What they share is freed when all have ended."""
+        size, shared = sum(split.size for own in divided for split in own), SharedValues()
+        tasks = [functools.partial(mapper, own, shared) for own in divided]
+        return self._stage(tasks, size, report)
 
     def _stage(
         self,
