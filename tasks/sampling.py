@@ -86,9 +86,9 @@ class Phase2aCentres(SampledTask):
         most = sizes.needed(centres, closed=samples)
         if most > max(self.memory, LEAST_BUDGET):
             log.warning(
-                "Warning: %s samples may not fit in --memory %dM. They need %dM if none is closed, "
-                "and %dM if all are. Raise --memory, lower -k, --tau or --upward-samples, or use "
-                "--exact, which keeps to any budget.",
+                "Warning: %s samples may not fit in --memory %dM. They need %dM if none forms a "
+                "triangle, and %dM if all do. Raise --memory, ask for fewer samples or bins (-k, "
+                "--upward-samples, --tau), or use --exact, which needs only 512M.",
                 f"{samples:,}",
                 self.memory >> 20,
                 sizes.needed(centres, closed=0) >> 20,

@@ -35,7 +35,8 @@ class EngineOptions:
         USUAL_BUDGET,
         Scope.ENGINE,
         size,
-        "Memory budget.  [1G a core, from 2G up to half the memory; 2G on a cluster]",
+        "Memory budget; below 512M it may be exceeded.  "
+        "[1G a core, from 2G up to half the memory; 2G on a cluster]",
         "SIZE",
     )
     scheduler_url: str | None = setting(
