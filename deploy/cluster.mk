@@ -12,9 +12,10 @@ cluster-start cluster-stop: cluster-%: $(READY)
 test-cluster: $(READY)
 	$(ON_CLUSTER) $(PY) -m pytest -m cluster tests/cluster
 
-# What CI has time for: HDFS, and one run through all phases.
+# What CI has time for: the store's contract on HDFS, and two jobs.
 test-cluster-core: $(READY)
-	$(ON_CLUSTER) $(PY) -m pytest -m cluster tests/cluster -k "test_hdfs or the_whole_dag"
+	$(ON_CLUSTER) $(PY) -m pytest -m cluster tests/cluster \
+		-k "TestHdfsStore or test_the_local_engine_on_hdfs or test_every_record_is_mapped"
 
 test-cluster-faults: $(READY)
 	$(ON_CLUSTER) $(PY) -m pytest -m faults tests/cluster
