@@ -34,6 +34,9 @@ from tasks.degrees import (
 from tasks.old_formats import BLOCK_SIZES_OF_RELEASE_2, COLOUR_SIZES_OF_RELEASE_2
 from tasks.phase import Needs
 
+# For what the allocator keeps of the blocks that mappers have finished, which a small budget feels.
+_SPARE_BYTES = 48 << 20
+
 
 class CountingTask(BinnedTask):
     """Phases x1 to x4. Only x4 depends on the bins, though all four have their parameters."""
@@ -149,7 +152,8 @@ def _fits(table: TableShape, engine: Engine) -> bool:
 
 def _held_memory(engine: Engine) -> int:
     """The bytes for what the mappers of one process hold together."""
-    return engine.threads * engine.task_memory * 2 // 5
+    total = engine.threads * engine.task_memory
+    return max(total * 2 // 5 - _SPARE_BYTES, total // 8)
 
 
 def schedule_for(

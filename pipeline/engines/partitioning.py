@@ -50,7 +50,7 @@ def by_hash(routes: Mapping[str, Route], count: int, salt: int) -> Homes:
 
 
 def deal(emitted: Emitted, homes: Homes, count: int, memory: int) -> Iterator[Piece]:
-    bytes_at_once = min(max(count * _PIECE_BYTES, _LEAST_BYTES_AT_ONCE), memory // 8)
+    bytes_at_once = min(max(count * _PIECE_BYTES, _LEAST_BYTES_AT_ONCE), memory // 16)
     pending: dict[str, list[tuple[Batch | Columns, U32]]] = {}
     size = 0
     for table, some in emitted:

@@ -96,6 +96,11 @@ class Phase:
         """That of its manifest; see `storage.output`."""
         return 1
 
+    @property
+    def mapper_bytes(self) -> int:
+        """What a mapper needs however little memory it is given. It may limit their number."""
+        return 0
+
     def scans(self) -> tuple[str, ...]:
         return ()
 

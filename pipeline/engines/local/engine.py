@@ -46,7 +46,9 @@ class LocalEngine:
 
     def run(self, job: Job, directory: str, scratch: str, progress: Progress) -> Outcome:
         splits = splits_of(job)
-        mappers = shares(splits, self._tasks_for(sum(max(s.size, _LEAST_SPLIT) for s in splits)))
+        wanted = self._tasks_for(sum(max(split.size, _LEAST_SPLIT) for split in splits))
+        fitting = self.threads * job.task_memory // 2 // max(1, job.phase.mapper_bytes)
+        mappers = shares(splits, min(wanted, fitting))
         partitions = steps.partition_count(job, self.resources.reducers or len(mappers))
         if not partitions:
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline import records
+from pipeline.memory import release_freed_memory
 from pipeline.native import I64
 from pipeline.phases.base import Inputs, Work
 from pipeline.phases.exact.blocks import Borders, Rows
@@ -63,6 +64,11 @@ class Schedule:
     further_bytes: int  # what a phase holds for each edge of a group, besides its end
     threads: int  # the mappers that hold a group together
 
+    @property
+    def largest_block(self) -> int:
+        """Its edges."""
+        return int(self.edges.max())
+
     def splits(self) -> list[Search]:
         groups = self._held_groups()
         stripes = -(-_SPLITS // len(groups))
@@ -96,6 +102,7 @@ class Schedule:
 
     def _loaded(self, work: Work, blocks: range) -> _Loaded:
         """The other mappers wait meanwhile, so as many threads copy the blocks."""
+        release_freed_memory()
         first, stop = self.borders.firsts[[blocks.start, blocks.stop]].tolist()
         offsets = np.append(0, np.cumsum(self.edges[blocks])).tolist()
         starts, ends = np.empty(stop - first + 1, np.uint32), np.empty(offsets[-1], np.uint32)

@@ -33,6 +33,7 @@ TALLY = records.schema("kind", "code", "triangles")
 # The first column of these shuffled tables has a rank in its higher half.
 _COUNTS, _IDS = "packed_counts", "ids"
 _COUNT = records.schema("packed")
+_BLOCK_EDGE_BYTES = 56  # what a mapper takes for each edge of the block that it works on
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,10 @@ class Count(Phase):
     @property
     def borders(self) -> Borders:
         return self.schedule.borders
+
+    @property
+    def mapper_bytes(self) -> int:
+        return _BLOCK_EDGE_BYTES * self.schedule.largest_block
 
     def splits(self, inputs: Inputs) -> Sequence[Any]:
         sizes = np.bincount(self.ranks.colours, self.ranks.counts).astype(int).tolist()

@@ -33,6 +33,7 @@ from pipeline.phases.vertex_sums import sums_in
 # The columns of VERTICES that are coefficients, and one row for each block with their sums.
 COEFFICIENTS, COEFFICIENT_SUMS = ("directed_clustering", "onnela", "barrat"), "coefficient_sums"
 _TERMS = "terms"
+_BLOCK_EDGE_BYTES = 160  # what a mapper takes for each edge of the block that it works on
 
 
 def vertex_fields(values: EdgeValues) -> dict[str, pa.DataType]:
@@ -61,6 +62,10 @@ class CountWithValues(Count):
     def _term_names(self) -> tuple[str, ...]:
         of_directions = value_sums.OF_DIRECTIONS if self.values.directed else ()
         return of_directions + (value_sums.OF_WEIGHTS if self.values.weighted else ())
+
+    @property
+    def mapper_bytes(self) -> int:
+        return _BLOCK_EDGE_BYTES * self.schedule.largest_block
 
     def routes(self) -> Mapping[str, Route]:
         return {**super().routes(), _TERMS: Route()}
