@@ -10,11 +10,11 @@ import contextlib
 from dataclasses import dataclass
 
 from pipeline import documents
-from pipeline.errors import InputError
+from pipeline.results.history_files import load_document
 from pipeline.results.input_record import InputRecord
 from pipeline.settings.reading import ReadOptions
 from pipeline.storage import Entry, lease, store_for
-from pipeline.storage.files import flush, read_bytes, write_durably
+from pipeline.storage.files import flush, write_durably
 from pipeline.storage.output import PART_NAME, Part
 
 FORMAT = 1  # of the record, of the parts' tables, and of the hash that turns names into ids
@@ -76,16 +76,8 @@ class CleanedDays:
         return [entry.name for entry in _children(self.path) if entry.is_directory]
 
     def load(self, name: str) -> CleanedDay | None:
-        record = f"{self.directory(name)}/{_RECORD}"
-        try:
-            return documents.from_json(CleanedDay, read_bytes(record), FORMAT)
-        except FileNotFoundError:
-            return None
-        except ValueError as error:
-            raise InputError(
-                f"{record}: cannot be read ({error}). Upgrade wedgeflow if a later version wrote "
-                "it; else restore it, or delete it to have the day's input read again."
-            ) from None
+        remedy = "restore it, or delete it to have the day's input read again"
+        return load_document(CleanedDay, f"{self.directory(name)}/{_RECORD}", FORMAT, remedy)
 
     def is_whole(self, day: CleanedDay) -> bool:
         sizes = {entry.name: entry.size for entry in self.stored_parts(day.name)}

@@ -18,8 +18,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pipeline import documents
-from pipeline.errors import InputError
 from pipeline.results import vertex_table
+from pipeline.results.history_files import load_document
 from pipeline.results.input_record import InputRecord
 from pipeline.results.profile import Estimate, Parameters, Profile
 from pipeline.storage import lease, store_for
@@ -189,13 +189,5 @@ def _below(directory: str) -> list[str]:
 
 
 def _load(day: str) -> Night | None:
-    record = f"{day}/{_RECORD}"
-    try:
-        return documents.from_json(Night, read_bytes(record), FORMAT)
-    except FileNotFoundError:
-        return None
-    except ValueError as error:
-        raise InputError(
-            f"{record}: cannot be read ({error}). Upgrade wedgeflow if a later version wrote it; "
-            "else restore it, or delete it to have the day recorded again."
-        ) from None
+    remedy = "restore it, or delete it to have the day recorded again"
+    return load_document(Night, f"{day}/{_RECORD}", FORMAT, remedy)

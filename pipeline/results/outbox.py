@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from pipeline import documents
-from pipeline.errors import InputError
 from pipeline.results.history import History
+from pipeline.results.history_files import load_document
 from pipeline.storage import lease, store_for
-from pipeline.storage.files import read_bytes, write_durably
+from pipeline.storage.files import write_durably
 
 FORMAT = 1
 
@@ -48,16 +48,7 @@ def locked(history: History) -> contextlib.AbstractContextManager[None]:
 
 
 def load(history: History, graph: str) -> Outbox | None:
-    path = _path(history, graph)
-    try:
-        return documents.from_json(Outbox, read_bytes(path), FORMAT)
-    except FileNotFoundError:
-        return None
-    except ValueError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error}). Upgrade wedgeflow if a later version wrote it; "
-            "else delete it."
-        ) from None
+    return load_document(Outbox, _path(history, graph), FORMAT, remedy="delete it")
 
 
 def save(history: History, graph: str, outbox: Outbox) -> None:
