@@ -22,12 +22,12 @@ def usable_cores() -> int:
     has_affinity = hasattr(os, "sched_getaffinity")
     cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     for group in _groups("cpu"):
-        quota = _numbers(group / "cpu.max")
-        quota = quota or _numbers(group / "cpu.cfs_quota_us") + _numbers(
-            group / "cpu.cfs_period_us"
-        )
-        if len(quota) == 2 and min(quota) > 0:  # so much time in each period
-            cores = min(cores, math.ceil(quota[0] / quota[1]))
+        # A group may use so much CPU time in each period. Version 1 has the two in separate files.
+        version_1 = _numbers(group / "cpu.cfs_quota_us") + _numbers(group / "cpu.cfs_period_us")
+        limit = _numbers(group / "cpu.max") or version_1
+        if len(limit) == 2 and min(limit) > 0:
+            quota, period = limit
+            cores = min(cores, math.ceil(quota / period))
     return cores
 
 
@@ -71,7 +71,7 @@ def _groups(controller: str) -> Iterator[Path]:
 
 
 def _numbers(file: Path) -> list[int]:
-    """None if the file is absent, or if it says `max`."""
+    """The list is empty if the file is absent, or if it says `max`."""
     try:
         return [int(word) for word in file.read_text().split()]
     except (OSError, ValueError):

@@ -81,7 +81,11 @@ class LocalEngine:
             return outcome
 
     def _tasks_for(self, size: int) -> int:
-        """The number n that is quickest for so many bytes, which take size / n + n · cost."""
+        """How many tasks get through so many bytes soonest.
+
+        With n tasks the time is in proportion to size / n + n · _TASK_COST, which is least where n
+        is the square root of size / _TASK_COST.
+        """
         return max(1, min(self.threads, round(math.sqrt(size / _TASK_COST))))
 
     def _map(
